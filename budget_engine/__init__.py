@@ -2,13 +2,36 @@
 
 from typing import TYPE_CHECKING
 
-from budget_engine.errors import BudgetError
+from budget_engine.errors import BudgetError, QueueError
 from budget_engine.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from budget_engine.api import evaluate, plan, type_a, validate
+    from budget_engine.api import (
+        evaluate,
+        plan,
+        report,
+        result,
+        status,
+        submit,
+        type_a,
+        validate,
+        verify,
+    )
 
-__all__ = ["BudgetError", "__version__", "evaluate", "plan", "type_a", "validate"]
+__all__ = [
+    "BudgetError",
+    "QueueError",
+    "__version__",
+    "evaluate",
+    "plan",
+    "report",
+    "result",
+    "status",
+    "submit",
+    "type_a",
+    "validate",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> object:

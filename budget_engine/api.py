@@ -1,30 +1,18 @@
-"""The Python API. `budget_engine` exports these four functions."""
+"""The Python API, which `budget_engine` exports. Each function calls one operation."""
 
+import os
 from collections.abc import Iterable, Mapping
-from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, overload
 
 from budget_engine import results
-from budget_engine.errors import at
-from budget_engine.observations import series
-from budget_engine.observations.account import account
-from budget_engine.observations.decision import decide
-from budget_engine.propagation import evaluation
-from budget_engine.spec import inputs, models, packs, seal
-from budget_engine.spec.readings import Workspace
+from budget_engine.operations import Location, budgets
 from budget_engine.spec.seal import Given
-from budget_engine.spec.validation import validated
-
-Pack = str | PathLike[str]
 
 
-def evaluate(budget: Given, *, rules: Pack | None = None) -> results.Result:
+def evaluate(budget: Given, *, rules: Location | None = None) -> results.Result:
     """Evaluate a budget, given as a path or a dict, by the GUM. `rules` overrides its pack."""
-    with seal.opened(budget, rules) as sealed:
-        return evaluation.evaluate(sealed)
+    return budgets.evaluate(budget, rules).result
 
 
 def validate(
@@ -33,13 +21,10 @@ def validate(
     trials: float | None = None,
     seed: int | None = None,
     threads: int | None = None,
-    rules: Pack | None = None,
+    rules: Location | None = None,
 ) -> results.Result:
     """`evaluate`, with the Monte Carlo validation of each output and the audit of each series."""
-    from budget_engine.montecarlo import threads as runner
-
-    with seal.opened(budget, rules) as sealed:
-        return runner.run(sealed, trials, seed, threads)
+    return budgets.validate(budget, rules, trials=trials, seed=seed, threads=threads).result
 
 
 def plan(
@@ -50,33 +35,92 @@ def plan(
     target: float | str | None = None,
     law: str | None = None,
     probability: float | str | None = None,
-    rules: Pack | None = None,
+    rules: Location | None = None,
 ) -> results.Plan:
     """The readings needed: from a budget's `plan` block, or from `sd`, `u_b` and `target`."""
-    from budget_engine.planning import planner
-    from budget_engine.spec.three_numbers import budget_for
-
-    with seal.opened(budget_for(budget, sd, u_b, target, law, probability), rules) as sealed:
-        return planner.plan(sealed)
+    return budgets.plan(
+        budget, rules, sd=sd, u_b=u_b, target=target, law=law, probability=probability
+    ).result
 
 
 def type_a(
     readings: Iterable[float | str] | Mapping[str, Any] | str,
     *,
-    rules: Pack = "calibrated",
+    rules: Location = "calibrated",
     probability: float | str = 0.95,
     **keys: Any,
 ) -> results.Readings:
     """The `readings` block of one input. `keys` are an input's own, such as `law` or `policy`."""
-    if isinstance(readings, Iterable) and not isinstance(readings, str | Mapping | np.ndarray):
-        readings = list(readings)
-    given = {key: value for key, value in keys.items() if value is not None}
-    item = validated(models.Input, {**given, "readings": readings})
-    coverage = seal.coverage_of(validated(models.Coverage, {"probability": probability}))
-    space = Workspace(Path())
-    one = inputs.seal(item, inputs.unit_of(item), None, space)
-    with at("rules"):
-        pack = packs.load(str(rules))
-    found = account(decide(series.of_input(one, coverage.probability), pack), one)
-    found.warnings += space.notices
-    return found
+    return budgets.type_a(readings, rules, probability, keys)
+
+
+def report(
+    budget: Given,
+    output: Location,
+    *,
+    job: str | None = None,
+    validate: bool = False,
+    trials: float | None = None,
+    seed: int | None = None,
+    rules: Location | None = None,
+    broker: str | None = None,
+) -> results.Report:
+    """Write the documents of a budget or a record. The ending of `output` gives the format."""
+    from budget_engine.operations import reports
+
+    return reports.report(
+        budget,
+        Path(output),
+        rules,
+        job=job,
+        validate=validate,
+        trials=trials,
+        seed=seed,
+        broker=_broker(broker),
+    )
+
+
+def verify(record: Location) -> results.Verification:
+    """Compute a record again, and name whatever differs."""
+    from budget_engine.operations import reports
+
+    return reports.verify(Path(record))
+
+
+def submit(
+    budget: Given,
+    *,
+    trials: float | None = None,
+    seed: int | None = None,
+    rules: Location | None = None,
+    broker: str | None = None,
+) -> str:
+    """Queue a validation, and give the job's id."""
+    from budget_engine.operations import queue
+
+    return queue.submit([budget], rules, trials=trials, seed=seed, broker=_broker(broker)).ids[0]
+
+
+@overload
+def status(job: str, *, broker: str | None = None) -> results.JobStatus: ...
+@overload
+def status(job: None = None, *, broker: str | None = None) -> list[results.JobStatus]: ...
+def status(
+    job: str | None = None, *, broker: str | None = None
+) -> results.JobStatus | list[results.JobStatus]:
+    """How far a job has come; or, with no id, a list of every job."""
+    from budget_engine.operations import queue
+
+    found = queue.status(job, _broker(broker)).jobs
+    return found if job is None else found[0]
+
+
+def result(job: str, *, wait: bool = False, broker: str | None = None) -> results.Result:
+    """A job's result, as `validate` would give it. Raises QueueError where there is none."""
+    from budget_engine.operations import queue
+
+    return queue.result(job, _broker(broker), wait=wait).result
+
+
+def _broker(given: str | None) -> str | None:
+    return os.environ.get("BUDGET_BROKER") if given is None else given

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from budget_engine.sealed import DecisionRule, Notice, PlanMethod
 
@@ -224,6 +224,12 @@ class Result(Evaluation):
         outputs = (output for _, one in self.evaluations() for output in one.outputs.values())
         return all(output.monte_carlo and output.monte_carlo.validated for output in outputs)
 
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from budget_engine.documents import notebook
+
+        return notebook.as_html(self)
+
 
 class PlanAnswer(Figures):
     n: int | None
@@ -287,3 +293,25 @@ class Plan(Planning):
     format: Literal[1] = 1
     title: str = ""
     points: list[PlannedPoint] = []
+
+
+class Report(Figures):
+    file: str
+    draft: bool
+    warnings: list[Notice]
+
+
+class Verification(Figures):
+    format: Literal[1] = 1
+    verified: bool
+    differences: list[str]
+    warnings: list[Notice] = Field([], exclude=True)  # the command prints them apart
+
+
+class JobStatus(Figures):
+    id: str
+    state: str
+    progress: float
+    file: str
+    submitted: str
+    reason: str | None

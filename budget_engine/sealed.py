@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from budget_engine.rounding import Style
+
 UPSTREAM = "__"  # begins the names that were inlined from an upstream budget
 
 DistributionName = Literal[
@@ -280,6 +282,10 @@ class Budget(Sealed):
     @property
     def has_points(self) -> bool:
         return bool(self.cases[0].name)
+
+    @property
+    def style(self) -> Style:
+        return Style(self.rounding.digits, self.rounding.up, self.rounding.decimal_comma)
 
     def plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from importlib import resources
 from typing import Any, Literal
 
-from budget_engine import api
 from budget_engine.errors import BudgetError
+from budget_engine.montecarlo import threads
+from budget_engine.propagation.evaluation import evaluate
 from budget_engine.results import Figures
+from budget_engine.spec import seal
 from budget_engine.version import VERSION
 
 
@@ -71,8 +73,8 @@ def _case(example: Example) -> Case:
     data, error = None, ""
     packaged = resources.files("budget_examples.published").joinpath(example.budget)
     try:
-        with resources.as_file(packaged) as path:
-            result = api.validate(path) if example.monte_carlo else api.evaluate(path)
+        with resources.as_file(packaged) as path, seal.opened(path) as budget:
+            result = threads.run(budget) if example.monte_carlo else evaluate(budget)
         data = result.model_dump(mode="json")
     except BudgetError as refusal:
         error = str(refusal)

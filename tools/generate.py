@@ -13,10 +13,11 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from budget_engine import records, results, sealed
-from budget_engine.documents.text import markdown, one_line
-from budget_engine.observations.facts import FACTS, PLAN_FACTS, Fact
+from budget_engine.documents.escaping import markdown, one_line
 from budget_engine.observations.methods import METHODS
-from budget_engine.spec import fields, models, packs
+from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
+from budget_engine.spec import packs
+from budget_engine.spec.syntax import fields, models
 
 ROOT = Path(__file__).parent.parent
 SCHEMAS: dict[str, type[BaseModel]] = {

@@ -7,10 +7,10 @@ from typing import Any
 
 from celery import Celery, signals
 
-from budget_engine.jobs import QueueError, roster
-from budget_engine.jobs.address import Address
+from budget_engine.jobs import QueueError, worker_registry
 from budget_engine.jobs.logs import keep_log, log
-from budget_engine.jobs.redis_store import RedisStore
+from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.jobs.stores.redis_store import RedisStore
 
 from . import tasks
 from .dispatch import PATIENCE, Dispatcher, queue_name
@@ -73,5 +73,5 @@ def serve(address: Address, processes: int) -> int:
         worker.start()
     finally:
         with suppress(QueueError):
-            roster.withdraw(RedisStore(address))
+            worker_registry.withdraw(RedisStore(address))
     return int(worker.exitcode or 0)

@@ -11,10 +11,10 @@ from typing import Any
 from celery import bootsteps
 from kombu.exceptions import OperationalError
 
-from budget_engine.jobs import QueueError, roster, rota
-from budget_engine.jobs.address import Address
+from budget_engine.jobs import QueueError, scheduling, worker_registry
 from budget_engine.jobs.logs import log
-from budget_engine.jobs.redis_store import RedisStore
+from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.jobs.stores.redis_store import RedisStore
 
 TURN_TASK = "budget.turn"
 PATIENCE = 10.0  # seconds for which a worker waits for Redis to answer
@@ -22,7 +22,7 @@ _TICK = 0.2
 
 
 def queue_name() -> str:
-    return f"budget:turns:{roster.engine()}"
+    return f"budget:turns:{worker_registry.engine()}"
 
 
 class Dispatcher:
@@ -40,7 +40,7 @@ class Dispatcher:
 
     def top_up(self, most: int) -> None:
         for _ in range(min(most, self.processes - self.store.backlog(queue_name()))):
-            if not (job_id := rota.next_job(self.store)):
+            if not (job_id := scheduling.next_job(self.store)):
                 return
             try:
                 self.app.send_task(TURN_TASK, [job_id], ignore_result=True)
@@ -50,8 +50,8 @@ class Dispatcher:
     def tick(self) -> None:
         try:
             if time.monotonic() >= self._next_beat:
-                self._next_beat = time.monotonic() + roster.BEAT
-                roster.announce(self.store)
+                self._next_beat = time.monotonic() + worker_registry.BEAT
+                worker_registry.announce(self.store)
                 self._refuse()
             self.top_up(self.processes)
             self._trouble = ""
@@ -61,13 +61,13 @@ class Dispatcher:
             self._trouble = str(error)
 
     def _refuse(self) -> None:
-        for board in rota.foreign_jobs(self.store, self._refused):
+        for board in scheduling.foreign_jobs(self.store, self._refused):
             self._refused.add(board.job.id)
             log.warning(
                 "refusing job %s: it was submitted with versions %s, and this worker has %s",
                 board.job.id,
-                roster.spelled(board.job.versions),
-                roster.spelled(roster.versions()),
+                worker_registry.spelled(board.job.versions),
+                worker_registry.spelled(worker_registry.versions()),
             )
 
     def bootstep(self) -> type:
@@ -85,7 +85,7 @@ class Dispatcher:
                 log.info(
                     "listening to %s with %s; processes: %d",
                     dispatcher.address,
-                    roster.spelled(roster.versions()),
+                    worker_registry.spelled(worker_registry.versions()),
                     dispatcher.processes,
                 )
 

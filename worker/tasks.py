@@ -4,8 +4,8 @@ from functools import cache
 from typing import Any
 
 from budget_engine.jobs import QueueError
-from budget_engine.jobs.address import Address
 from budget_engine.jobs.logs import log
+from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.jobs.turns import Turns
 
 from .dispatch import TURN_TASK, Dispatcher

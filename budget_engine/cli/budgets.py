@@ -1,17 +1,14 @@
 """`budget init`, `check`, `run` and `rules`."""
 
 from enum import StrEnum
-from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from budget_engine.cli import console, options
-from budget_engine.errors import BudgetError, quoted, suggest
-
-if TYPE_CHECKING:
-    from budget_engine import results, sealed
+from budget_engine.errors import BudgetError
+from budget_engine.operations import templates
 
 
 class RunFormat(StrEnum):
@@ -21,40 +18,20 @@ class RunFormat(StrEnum):
     md = "md"
 
 
-def templates() -> list[str]:
-    files = resources.files("budget_examples").iterdir()
-    return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
-
-
 def init(
     template: Annotated[
-        str, typer.Argument(metavar="TEMPLATE", help=f"One of: {', '.join(templates())}.")
+        str, typer.Argument(metavar="TEMPLATE", help=f"One of: {', '.join(templates.names())}.")
     ] = "basic",
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it to a new file.")
     ] = None,
 ) -> None:
     """Print or write a commented budget to start from."""
-    if template.lower() not in templates():
-        raise BudgetError(f"unknown template {quoted(template)}; {suggest(template, templates())}")
-    content = resources.files("budget_examples").joinpath(f"{template.lower()}.yaml").read_bytes()
     if output is None:
-        console.show(content.decode().rstrip("\n"))
-    elif output.exists():
-        raise BudgetError(
-            f"{quoted(output, 200)} exists already; choose another name, or delete it"
-        )
+        console.show(templates.content(template).decode().rstrip("\n"))
     else:
-        console.save(output, content)
+        templates.write(template, output)
         console.note(f"Wrote {output}. Next: budget run {output} --explain")
-
-
-def evaluated(file: Path, rules: str | None) -> tuple["sealed.Budget", "results.Result"]:
-    from budget_engine.propagation.evaluation import evaluate
-    from budget_engine.spec import seal
-
-    with seal.opened(file, rules) as budget:
-        return budget, evaluate(budget)
 
 
 def check(
@@ -63,8 +40,10 @@ def check(
     format: options.TextOrJson = options.Format.text,
 ) -> None:
     """Find every mistake in budget files."""
+    from budget_engine.operations.budgets import evaluate
+
     # Some mistakes, such as equal readings with no resolution, show only in the arithmetic.
-    done, failed = options.each(files, lambda file: evaluated(file, rules)[1].warnings)
+    done, failed = options.each(files, lambda file: evaluate(file, rules).result.warnings)
     for file, warnings in done:
         console.warn(warnings, file)
     if format == "json":
@@ -100,29 +79,28 @@ def run(
     ] = RunFormat.text,
 ) -> None:
     """Evaluate budgets by the GUM and print them."""
-    from budget_engine.documents import exports
-    from budget_engine.documents.terminal import budgets
-    from budget_engine.propagation.evaluation import style_of
+    from budget_engine.documents.terminal import budgets, exports
+    from budget_engine.operations.budgets import evaluate
 
     if record and files[1:]:
         raise BudgetError("a record holds one budget; give one file with --record")
-    done, failed = options.each(files, lambda file: evaluated(file, rules))
+    done, failed = options.each(files, lambda file: evaluate(file, rules))
     if record and done:
-        from budget_engine import records
+        from budget_engine.operations import reports
 
-        console.save(record, records.written(*done[0][1]), keep=files)
-    found = [result for _, (_, result) in done]
+        reports.keep_record(done[0][1], record, files[0])
+    found = [outcome.result for _, outcome in done]
     if found and format == "json":
         plain = [result.model_dump(mode="json") for result in found]
         console.show_json(plain if files[1:] else plain[0])
     elif found and format == "csv":
         console.show(exports.as_csv(found))
-    for number, (file, (budget, result)) in enumerate(done):
-        gap = [""] * bool(number)
+    for number, (file, outcome) in enumerate(done):
+        gap, result, style = [""] * bool(number), outcome.result, outcome.budget.style
         if format == "md":
             console.show([*gap, exports.as_markdown(result, explain)])
         elif format == "text":
-            lines = budgets.lines(result, console.width(), style_of(budget), explain, points)
+            lines = budgets.lines(result, console.width(), style, explain, points)
             console.show([*gap, *[f"{file}:"] * (len(files) > 1), *lines])
         console.warn(result.warnings, file if files[1:] else None)
     raise typer.Exit(console.BAD_INPUT if failed else 0)

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from budget_engine.documents.text import one_line, printable
-from budget_engine.errors import BudgetError, quoted
+from budget_engine.documents.escaping import one_line, printable
+from budget_engine.errors import BudgetError
 
 if TYPE_CHECKING:
     from budget_engine.sealed import Notice
@@ -95,9 +95,9 @@ def fail(error: Exception) -> None:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[float], None]]:
+def progress(description: str, shown: bool = True) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes the share done. The bar shows on a terminal only."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not (shown and sys.stderr and sys.stderr.isatty()):
         yield lambda _: None
         return
     from rich.console import Console
@@ -106,26 +106,3 @@ def progress(description: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=1)
         yield lambda share: bar.update(task, completed=share)
-
-
-def save(path: Path, content: bytes, keep: Iterable[Path | None] = ()) -> None:
-    """Write a whole file or none, and never over one of the command's own inputs."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}") if path.name else path
-    try:
-        if any(other and path.resolve() == other.resolve() for other in keep):
-            raise BudgetError(
-                f"{quoted(path, 200)} is an input of this command; choose another name"
-            )
-        if path.exists() and not path.is_file():
-            path.write_bytes(content)  # a device or a pipe must not be replaced
-            return
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        reason = error.strerror or error
-        raise BudgetError(
-            f"cannot write {quoted(path, 200)} ({reason}); check its folder"
-        ) from None

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from budget_engine.cli import console, options
-from budget_engine.errors import BudgetError
+from budget_engine.operations.saving import save
 
 
 def profile(
@@ -34,8 +34,7 @@ def profile(
     format: options.TextOrJson = options.Format.text,
 ) -> None:
     """Characterise an instrument's scatter from a long series."""
-    from budget_engine.observations.profiling import characterise
-    from budget_engine.spec import profiles
+    from budget_engine.operations import profiles
 
     keys = {
         "column": column,
@@ -43,28 +42,26 @@ def profile(
         "rows": rows,
         "decimal": decimal,
         "delimiter": delimiter,
+        "encoding": encoding,
+        "unit": unit,
     }
-    values, source, own, notices = profiles.series_in(
-        series, keys | {"encoding": encoding, "unit": unit}
-    )
-    try:
-        found, doubts = characterise(values, source, own)
-    except BudgetError as error:
-        raise BudgetError(f"{series}: {error}") from None
+    made = profiles.profile(series, keys)
+    found = made.profile
     if plot:
-        from budget_engine.documents import plots
+        from budget_engine.documents.plots import images
+        from budget_engine.documents.plots.profile import of_profile
 
-        console.save(plot, plots.rendered(plots.profile(values, found), plot), keep=[series])
+        save(plot, images.rendered(of_profile(made.values, found), plot), keep=[series])
     if output:
-        console.save(output, profiles.text_of(found).encode(), keep=[series])
+        save(output, made.text.encode(), keep=[series])
     if format == "json":
         console.show_json(
-            found.model_dump(mode="json") | {"warnings": [dict(w) for w in notices + doubts]}
+            found.model_dump(mode="json") | {"warnings": [dict(w) for w in made.warnings]}
         )
     elif output:
         step = f", resolution {found.resolution:g}" if found.resolution else ""
         console.show(
-            f"{found.n} readings from {source}\n"
+            f"{found.n} readings from {found.source}\n"
             f"mean {found.mean:.9g}, sd {found.sd:.4g}{step}\n"
             f"excess kurtosis {found.kurtosis:.2f}, skewness {found.skewness:.2f}, "
             f"lag-one correlation {found.autocorrelation:.2f}\n"
@@ -72,5 +69,5 @@ def profile(
             f"Use it in a budget as law: {{profile: {output}}}"
         )
     else:
-        console.show(profiles.text_of(found).rstrip("\n"))
-    console.warn(notices + doubts)
+        console.show(made.text.rstrip("\n"))
+    console.warn(made.warnings)

@@ -40,6 +40,12 @@ Points = Annotated[bool, typer.Option("--points", help="Show each calibration po
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write a plot: .png, .svg or .pdf.")
 ]
+Broker = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", envvar="BUDGET_BROKER", help="Redis URL. Without it the queue is local."
+    ),
+]
 
 
 def each(files: list[Path], work: Callable[[Path], T]) -> tuple[list[tuple[Path, T]], bool]:

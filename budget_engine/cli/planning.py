@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from budget_engine.cli import console, options
+from budget_engine.operations.saving import save
 
 
 def plan(
@@ -35,19 +36,20 @@ def plan(
     Give a budget with a `plan` block, or --sd, --u-b and --target.
     """
     from budget_engine.documents.terminal import planning
-    from budget_engine.planning import planner
-    from budget_engine.spec import seal
-    from budget_engine.spec.three_numbers import budget_for
+    from budget_engine.operations import budgets
 
-    with seal.opened(budget_for(file, sd, u_b, target, law, probability), rules) as budget:
-        found = planner.plan(budget)
+    outcome = budgets.plan(
+        file, rules, sd=sd, u_b=u_b, target=target, law=law, probability=probability
+    )
+    found = outcome.result
     if format == "json":
         console.show_json(found.model_dump(mode="json"))
     else:
         console.show(planning.lines(found, console.width()))
     console.warn(found.warnings)
     if plot:
-        from budget_engine.documents import plots
+        from budget_engine.documents.plots import images
+        from budget_engine.documents.plots.plan import of_plan
 
-        console.save(plot, plots.rendered(plots.plan(budget, found), plot), keep=[file])
+        save(plot, images.rendered(of_plan(outcome.budget, found), plot), keep=[file])
     raise typer.Exit(0 if found.reachable else console.ANSWER_IS_NO)

@@ -1,16 +1,12 @@
 """`budget report`, `verify` and `selftest`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from budget_engine.cli import console, options
-from budget_engine.cli.queue import Broker
-from budget_engine.errors import BudgetError
-
-if TYPE_CHECKING:
-    from budget_engine.records import Record
+from budget_engine.operations.saving import save
 
 _MOST_DIFFERENCES = 30
 
@@ -36,53 +32,28 @@ def report(
     trials: options.Trials = None,
     seed: options.Seed = None,
     rules: options.Rules = None,
-    broker: Broker = None,
+    broker: options.Broker = None,
 ) -> None:
     """Write the uncertainty report and the certificate.
 
     The certificate needs a `document` block; `budget init certificate` shows one.
     """
-    from budget_engine.documents import declarations, formats
-    from budget_engine.documents.dossier import Dossier
-    from budget_engine.records import replay
+    from budget_engine.operations import reports
 
-    suffix = formats.suffix_of(output, formats.ALL)
-    if job is not None and validate:
-        raise BudgetError("a report shows one validation; give either --job or --validate")
-    if not validate and (trials is not None or seed is not None):
-        raise BudgetError("--trials and --seed are for a validation here and now; add --validate")
-    record = _record_of(file, rules)
-    if validate:
-        from budget_engine.montecarlo import threads
-
-        with console.progress("Validating") as advance:
-            result = threads.run(record.budget, trials, seed, progress=advance)
-        record = replay.joined(record, record.budget, result)
-    elif job is not None:
-        from budget_engine import jobs
-
-        record = replay.joined(record, *jobs.finished_job(job, broker))
-    dossier = Dossier(record)
-    console.save(output, formats.of_dossier(dossier, suffix), keep=[file])
-    doubts = list(dossier.warnings)
-    if any(stated.doubted for stated in dossier.stated):
-        doubts.append(declarations.validation(dossier))
-    if dossier.missing:
-        doubts.append(f"the certificate is a draft; `document` lacks {'; '.join(dossier.missing)}")
-    for doubt in doubts:
-        console.caution(doubt)
+    with console.progress("Validating", shown=validate) as advance:
+        written = reports.report(
+            file,
+            output,
+            rules,
+            job=job,
+            validate=validate,
+            trials=trials,
+            seed=seed,
+            broker=broker,
+            progress=advance,
+        )
+    console.warn(written.warnings)
     console.note(f"Wrote {output}.")
-
-
-def _record_of(file: Path, rules: str | None) -> "Record":
-    from budget_engine import records
-    from budget_engine.cli.budgets import evaluated
-
-    if not records.is_record(file):
-        return records.made(*evaluated(file, rules))
-    if rules:
-        raise BudgetError("a record keeps the rules that it was made with; leave out --rules")
-    return records.load(file)
 
 
 def verify(
@@ -90,19 +61,14 @@ def verify(
     format: options.TextOrJson = options.Format.text,
 ) -> None:
     """Compute a record again, and name whatever differs."""
-    from budget_engine import records
-    from budget_engine.records import replay
+    from budget_engine.operations import reports
 
-    data = records.read(file)
     with console.progress("Verifying") as advance:
-        found = replay.differences(data, advance)
-    if replay.draws_differ(data):
-        console.caution(
-            "another release made this record, and may have drawn other random numbers; "
-            "its Monte Carlo intervals were compared within five standard errors"
-        )
+        verification = reports.verify(file, advance)
+    console.warn(verification.warnings)
+    found = verification.differences
     if format == "json":
-        console.show_json({"format": 1, "verified": not found, "differences": found})
+        console.show_json(verification.model_dump(mode="json"))
     elif found:
         rest = len(found[_MOST_DIFFERENCES:])
         shown = found[:_MOST_DIFFERENCES] + [f"and {rest} more; --format json has all"] * bool(rest)
@@ -137,6 +103,6 @@ def selftest(
     else:
         console.show(software.lines(outcome))
     if output:
-        console.save(output, formats.of_paper(software.paper(outcome), suffix))
+        save(output, formats.of_paper(software.paper(outcome), suffix))
         console.note(f"Wrote {output}.")
     raise typer.Exit(0 if outcome.passed else console.ANSWER_IS_NO)

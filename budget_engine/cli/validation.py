@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from budget_engine.cli import console, options
+from budget_engine.operations.saving import save
 
 if TYPE_CHECKING:
-    from budget_engine import results, sealed
+    from budget_engine import results
+    from budget_engine.operations.budgets import Outcome
 
 
 def validate(
@@ -24,26 +26,26 @@ def validate(
     format: options.TextOrJson = options.Format.text,
 ) -> None:
     """Check the GUM result by Monte Carlo, here and now."""
-    from budget_engine.montecarlo import threads as runner
-    from budget_engine.spec import seal
+    from budget_engine.operations import budgets
 
     check_plot(plot)
-    with seal.opened(file, rules) as budget, console.progress("Validating") as advance:
-        result = runner.run(budget, trials, seed, threads, advance)
-    conclude(budget, result, points, plot, format, file)
+    with console.progress("Validating") as advance:
+        outcome = budgets.validate(
+            file, rules, trials=trials, seed=seed, threads=threads, progress=advance
+        )
+    conclude(outcome, points, plot, format, file)
 
 
 def check_plot(plot: Path | None) -> None:
     """A name that no plot can have is refused before the long wait."""
     if plot:
-        from budget_engine.documents import plots
+        from budget_engine.documents.plots import images
 
-        plots.kind_of(plot)
+        images.kind_of(plot)
 
 
 def conclude(
-    budget: "sealed.Budget",
-    result: "results.Result",
+    outcome: "Outcome[results.Result]",
     points: bool,
     plot: Path | None,
     format: options.Format,
@@ -51,15 +53,15 @@ def conclude(
 ) -> NoReturn:
     """The output and exit status of a validation, wherever it ran."""
     from budget_engine.documents.terminal import budgets
-    from budget_engine.propagation.evaluation import style_of
 
+    result, style = outcome.result, outcome.budget.style
     if format == "json":
         console.show_json(result.model_dump(mode="json"))
     else:
-        console.show(budgets.lines(result, console.width(), style_of(budget), False, points))
+        console.show(budgets.lines(result, console.width(), style, False, points))
     console.warn(result.warnings)
     if plot:
-        from budget_engine.documents import plots
+        from budget_engine.documents.plots import histogram, images
 
-        console.save(plot, plots.rendered(plots.validation(result), plot), keep=[file])
+        save(plot, images.rendered(histogram.of_result(result), plot), keep=[file])
     raise typer.Exit(0 if result.validated else console.ANSWER_IS_NO)

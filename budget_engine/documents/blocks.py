@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Any, Literal
 
 from budget_engine import sealed
-from budget_engine.documents import numerals
-from budget_engine.documents.text import printable
+from budget_engine.documents.escaping import printable
+from budget_engine.documents.wording import numerals
 from budget_engine.rounding import Style
 
 Face = Literal["plain", "italic", "sub", "code"]

@@ -7,7 +7,6 @@ from typing import Literal
 
 from budget_engine import results, rounding, sealed
 from budget_engine.distributions import Student
-from budget_engine.propagation.evaluation import style_of
 from budget_engine.propagation.sources import label
 from budget_engine.records import Record
 from budget_engine.rounding import Style
@@ -64,16 +63,18 @@ class Point:
 
 class Dossier:
     def __init__(self, record: Record) -> None:
-        self.record, self.style = record, style_of(record.budget)
+        self.record, self.style = record, record.budget.style
         self.title, self.document = record.budget.title, record.budget.document
         pairs = zip(record.budget.cases, record.result.evaluations(), strict=True)
         self.points = [_point(case, evaluation, self.style) for case, (_, evaluation) in pairs]
         self.stated = [one for point in self.points for one in point.stated]
         self.missing = missing_from(self.document) if self.document else []
         notices = record.result.warnings + (record.plan.warnings if record.plan else [])
-        self.warnings = list(dict.fromkeys(notice.message for notice in notices))
+        self.notices = list(dict.fromkeys(notices))
         if record.plan_refused:
-            self.warnings.append(f"the plan could not be made: {record.plan_refused}")
+            message = f"the plan could not be made: {record.plan_refused}"
+            self.notices.append(sealed.Notice(code="no-plan", message=message))
+        self.warnings = [notice.message for notice in self.notices]
 
 
 def by_output(stated: list[Stated]) -> dict[str, list[Stated]]:

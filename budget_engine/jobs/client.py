@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Self
 
 from budget_engine.errors import BudgetError, QueueError, quoted
 from budget_engine.jobs import job as jobs
-from budget_engine.jobs import roster, runner, steps
-from budget_engine.jobs.address import Address
+from budget_engine.jobs import local_runner, steps, worker_registry
 from budget_engine.jobs.job import Board, Job, Unreadable
-from budget_engine.jobs.sqlite_store import SqliteStore, home
-from budget_engine.jobs.store import Change, Store
+from budget_engine.jobs.stores.protocol import Change, Store
+from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.jobs.stores.sqlite_store import SqliteStore, home
 
 if TYPE_CHECKING:
     from budget_engine import results, sealed
@@ -40,7 +40,7 @@ def new_job(order: Order) -> tuple[str, Change]:
         id=secrets.token_hex(8),
         file=order.file,
         submitted=datetime.now(UTC).isoformat(timespec="seconds"),
-        versions=roster.versions(),
+        versions=worker_registry.versions(),
         trials=order.trials,
         seed=order.seed,
         digest=payload.digest_of(text),
@@ -55,7 +55,7 @@ class Queue:
         self.address, self.folder = Address.of(broker) if broker else None, home()
         self.store: Store
         if self.address:
-            from budget_engine.jobs.redis_store import RedisStore
+            from budget_engine.jobs.stores.redis_store import RedisStore
 
             self.store, self.place = RedisStore(self.address), f"the queue at {self.address}"
         else:
@@ -72,19 +72,21 @@ class Queue:
         """Asked first, so that nothing is left to fail once the jobs are in."""
         if not self.address:
             return []
-        hindrance = self._hindrance(roster.versions(), roster.listening(self.store))
+        hindrance = self._hindrance(
+            worker_registry.versions(), worker_registry.listening(self.store)
+        )
         return self.store.risks() + ([hindrance] if hindrance else [])
 
     def submit(self, orders: Sequence[Order]) -> list[str]:
         """All of them or none. Local jobs begin at the next `revive`."""
         new = dict(map(new_job, orders))
-        self.store.add(roster.engine(), new)
+        self.store.add(worker_registry.engine(), new)
         return list(new)
 
     def revive(self) -> None:
         if not self.address and time.monotonic() >= self._next_revival:
-            self._next_revival = time.monotonic() + roster.BEAT
-            runner.revive(self.store, self.folder)
+            self._next_revival = time.monotonic() + worker_registry.BEAT
+            local_runner.revive(self.store, self.folder)
 
     def look(self, job_id: str) -> Board:
         if re.fullmatch("[0-9a-f]{16}", job_id) and (board := Board.read(self.store, job_id)):
@@ -124,13 +126,13 @@ class Queue:
     ) -> None:
         """Until the job ends, or every worker that listens has refused it for a while."""
         start = answered = served = unrefused = time.monotonic()
-        start_up, warned = roster.BEAT if self.address else 2 * jobs.LEASE, None
+        start_up, warned = worker_registry.BEAT if self.address else 2 * jobs.LEASE, None
         while True:
             try:
                 self.revive()
                 if (board := self.look(job_id)).job.ended:
                     return
-                workers = roster.listening(self.store)
+                workers = worker_registry.listening(self.store)
             except QueueError:
                 if time.monotonic() - answered > _OUTAGE:
                     raise
@@ -149,26 +151,33 @@ class Queue:
         """Why the unfinished ones among these jobs, or else any new job, would not be run."""
         if not self.address:
             return []
-        workers = roster.listening(self.store)
+        workers = worker_registry.listening(self.store)
         needs = [board.job.versions for board in boards if not board.job.ended]
-        found = (self._hindrance(versions, workers) for versions in needs or [roster.versions()])
+        found = (
+            self._hindrance(versions, workers) for versions in needs or [worker_registry.versions()]
+        )
         return list(dict.fromkeys(filter(None, found)))
 
-    def _hindrance(self, needed: Mapping[str, str], workers: list[roster.Worker]) -> str | None:
+    def _hindrance(
+        self, needed: Mapping[str, str], workers: list[worker_registry.Worker]
+    ) -> str | None:
         if any(worker.versions == needed for worker in workers):
             return None
         if not self.address:
-            return f"the local runner does not start; see {quoted(self.folder / runner.LOG, 200)}"
+            log = self.folder / local_runner.LOG
+            return f"the local runner does not start; see {quoted(log, 200)}"
         if not workers:
             return f"no worker is listening to {self.place}; start one with `budget worker`"
         return (
-            f"the workers refuse jobs submitted with {roster.spelled(needed)}, as they have "
-            f"{roster.spelled(workers[0].versions)}; such jobs stay queued until a worker with "
-            "the same versions starts"
+            f"the workers refuse jobs submitted with {worker_registry.spelled(needed)}, as they "
+            f"have {worker_registry.spelled(workers[0].versions)}; such jobs stay queued until a "
+            "worker with the same versions starts"
         )
 
     def check_worker(self) -> None:
-        if all(worker.host != socket.gethostname() for worker in roster.listening(self.store)):
+        if all(
+            worker.host != socket.gethostname() for worker in worker_registry.listening(self.store)
+        ):
             raise QueueError(f"no worker on this host is listening to {self.place}")
 
     def cancel(self, job_ids: Sequence[str]) -> Iterator[Job]:

@@ -5,7 +5,7 @@ import json
 
 from budget_engine import results, sealed
 from budget_engine.jobs.job import Job, Unreadable
-from budget_engine.jobs.store import Store
+from budget_engine.jobs.stores.protocol import Store
 
 
 def text_of(plain: object) -> str:

@@ -16,7 +16,7 @@ from budget_engine.errors import QueueError
 from budget_engine.jobs import job as jobs
 from budget_engine.jobs.job import DONE, MERGE, Board, Ending, Job, Lease
 from budget_engine.jobs.logs import log
-from budget_engine.jobs.store import Change, Store
+from budget_engine.jobs.stores.protocol import Change, Store
 
 MOST_TRIES = 3
 _DIED = "the process died, as when it is killed or runs out of memory"

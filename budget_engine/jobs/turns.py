@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from budget_engine.errors import BudgetError, QueueError
-from budget_engine.jobs import payload, roster, steps
+from budget_engine.jobs import payload, steps, worker_registry
 from budget_engine.jobs.job import MERGE, Job, Unreadable
 from budget_engine.jobs.logs import log
 from budget_engine.jobs.steps import Claim
-from budget_engine.jobs.store import Store
+from budget_engine.jobs.stores.protocol import Store
 from budget_engine.montecarlo.validation import (
     State,
     Task,
@@ -78,7 +78,7 @@ class Turns:
         self._kept: dict[str, _Work] = {}
 
     def take(self, job_id: str) -> None:
-        until, versions = time.monotonic() + TURN, roster.versions()
+        until, versions = time.monotonic() + TURN, worker_registry.versions()
         while time.monotonic() < until and (claim := steps.claim(self.store, job_id, versions)):
             self.perform(claim)
 

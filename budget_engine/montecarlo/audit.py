@@ -18,10 +18,10 @@ from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_condition
 from budget_engine.observations import laws
-from budget_engine.observations.decision import Decision, decide
 from budget_engine.observations.estimate import Estimate
-from budget_engine.observations.facts import FACTS
 from budget_engine.observations.methods import groups, identical
+from budget_engine.observations.rules.decision import Decision, decide
+from budget_engine.observations.rules.facts import FACTS
 from budget_engine.observations.series import Series, from_groups, summarise
 from budget_engine.propagation.sources import effective_dof
 

@@ -17,7 +17,7 @@ from budget_engine.expression import tree
 from budget_engine.montecarlo import audit, chunks, findings
 from budget_engine.montecarlo.chunks import Chunk, Chunks
 from budget_engine.montecarlo.verdict import Judgement, Running
-from budget_engine.observations.decision import Decision
+from budget_engine.observations.rules.decision import Decision
 from budget_engine.propagation import conformity, sources
 from budget_engine.propagation.evaluation import evaluate
 from budget_engine.propagation.linearisation import steps_of

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from budget_engine.distributions import Distribution, Student, equivalent_dof
-from budget_engine.observations import pivots
-from budget_engine.observations.estimators import Estimator
 from budget_engine.observations.laws import Scatter
+from budget_engine.observations.pivots import calibration
+from budget_engine.observations.pivots.estimators import Estimator
 from budget_engine.observations.series import Series
 from budget_engine.rounding import percent
 
@@ -88,11 +88,11 @@ def by_pivot(
     `like` is an estimator close to `estimator`, whose rough pivot is to stand in for its own.
     """
     if series.planned:
-        found = pivots.expected(like or estimator, law, series.n)
+        found = calibration.expected(like or estimator, law, series.n)
         value, scale = 0.0, found.scale * series.sd
     else:
-        found = pivots.pivot(
-            like or estimator, law, series.n, pivots.ROUGH if like else pivots.FINE
+        found = calibration.pivot(
+            like or estimator, law, series.n, calibration.ROUGH if like else calibration.FINE
         )
         value, scale = estimator(series)
     k = found.distribution.factor(series.probability)
@@ -115,7 +115,7 @@ def by_pivot(
             f"the profile has too few readings to know the extremes of {series.n}; make one "
             f"from at least {10 * series.n} independent readings",
         )
-    if found.simulated and series.probability > pivots.HIGHEST_CHECKED:
+    if found.simulated and series.probability > calibration.HIGHEST_CHECKED:
         result = result.noting(
             "factor-accuracy",
             f"at {percent(series.probability, 8)} the simulated factor may be out by over 0.5 %",

@@ -8,8 +8,9 @@ from scipy import special
 from budget_engine import sealed
 from budget_engine.arrays import Floats, dot, lookup
 from budget_engine.errors import BudgetError
-from budget_engine.observations import blunders, dependence, laws
-from budget_engine.observations.doubts import values_text
+from budget_engine.observations import laws
+from budget_engine.observations.guards import autocorrelation, blunders
+from budget_engine.observations.rules.warnings import values_text
 from budget_engine.observations.series import Series
 
 LEAST_READINGS, ENOUGH_READINGS, _KNOTS = 50, 1000, 101
@@ -26,7 +27,7 @@ def characterise(
     series = Series("list", 0).with_values(values)
     if series.identical:
         raise BudgetError("the readings are all equal, so show no scatter; use a finer display")
-    n, found = series.n, dependence.examine(series)
+    n, found = series.n, autocorrelation.examine(series)
     skewness = series.moment(3)
     error = math.sqrt(max(series.moment(6) - 6 * series.moment(4) + 9, 0) / found.effective_n)
     sizes, ratios = alphas(values)
@@ -98,7 +99,7 @@ def _short(x: float) -> float:
 
 
 def _doubts(
-    series: Series, profile: sealed.Profile, found: dependence.Dependence
+    series: Series, profile: sealed.Profile, found: autocorrelation.Dependence
 ) -> list[sealed.Notice]:
     notes = {}
     if series.n < ENOUGH_READINGS:

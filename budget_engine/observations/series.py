@@ -10,7 +10,7 @@ import numpy as np
 from budget_engine import sealed
 from budget_engine.arrays import Floats, dot
 from budget_engine.distributions import Student
-from budget_engine.observations import laws, steps
+from budget_engine.observations import laws, rounding_step
 
 Form = Literal["list", "summary", "extremes", "groups"]
 Group = tuple[int, float, float]  # n, mean, sd
@@ -89,9 +89,11 @@ class Series:
     def step(self) -> float:
         """The step that the readings were rounded to, as far as they show it; else zero."""
         if self.varied:
-            return steps.of_readings(self.ascending)
+            return rounding_step.of_readings(self.ascending)
         if self.form == "extremes" and not self.planned:
-            return steps.decimal_place(np.array([self.low, self.high]), self.high - self.low)
+            return rounding_step.decimal_place(
+                np.array([self.low, self.high]), self.high - self.low
+            )
         return 0.0
 
     @property

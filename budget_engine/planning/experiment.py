@@ -7,8 +7,8 @@ from budget_engine import sealed
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.observations import series
-from budget_engine.observations.decision import Decision, decide
 from budget_engine.observations.methods.range import alpha
+from budget_engine.observations.rules.decision import Decision, decide
 from budget_engine.propagation import sources, terms
 from budget_engine.propagation.coverage import expand
 from budget_engine.propagation.evaluation import linearise

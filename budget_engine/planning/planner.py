@@ -9,9 +9,9 @@ from scipy import special
 from budget_engine import results, sealed
 from budget_engine.arrays import solve
 from budget_engine.errors import BudgetError, Problem, Problems
-from budget_engine.observations import conditions
-from budget_engine.observations.decision import POLICY
-from budget_engine.observations.facts import Value
+from budget_engine.observations.rules import conditions
+from budget_engine.observations.rules.decision import POLICY
+from budget_engine.observations.rules.facts import Value
 from budget_engine.planning.experiment import COVERAGE_OF, Experiment
 from budget_engine.planning.search import least
 from budget_engine.propagation import nonlinearity, terms

@@ -7,7 +7,7 @@ from itertools import combinations
 from budget_engine import results, rounding, sealed
 from budget_engine.distributions import Student, Tabulated
 from budget_engine.errors import BudgetError, Problem, Problems, at
-from budget_engine.observations.account import account
+from budget_engine.observations.rules.trace import account
 from budget_engine.propagation import conformity, nonlinearity, sources, table, terms
 from budget_engine.propagation.coverage import Expansion, expand
 from budget_engine.propagation.linearisation import Linearisation
@@ -61,10 +61,6 @@ def gathered(by_point: list[tuple[str, list[sealed.Notice]]]) -> list[sealed.Not
         message = f"at {where}: {notice.message}" if names[0] else notice.message
         found.append(sealed.Notice(code=notice.code, message=message))
     return found
-
-
-def style_of(budget: sealed.Budget) -> rounding.Style:
-    return rounding.Style(budget.rounding.digits, budget.rounding.up, budget.rounding.decimal_comma)
 
 
 class _Case:
@@ -147,7 +143,7 @@ class _Case:
             item.tolerance, value, reported, self.values, lambda x: wide.cdf(x * shrink)
         )
         rows, groups = table.rows_of(self.linear, name, found, wide.u**2)
-        style = style_of(self.budget)
+        style = self.budget.style
         pair = rounding.plus_minus(
             *rounding.rounded_pair(value, reported, style, cmc), item.unit, style
         )

@@ -13,7 +13,7 @@ from budget_engine.arrays import Floats, Integers, dot
 from budget_engine.distributions import Distribution, Student, bounded
 from budget_engine.errors import BudgetError, Problem, Problems, listed
 from budget_engine.observations import series
-from budget_engine.observations.decision import Decision, decide
+from budget_engine.observations.rules.decision import Decision, decide
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from budget_engine.records.digests import members
 TOLERANCE = 1e-6  # of a figure, or of its u if it is a position; platforms differ by far less
 _POSITIONS = {"value", "mean", "interval", "shortest", "low", "high", "d_low", "d_high"}
 _FRACTIONS = {"share", "r", "probability"}
-_CHOICES = {"method", "rule", "decision", "verdict", "unit", "input", "name", "model", "component"}
-_DIGEST_ONLY = {"warnings", "trace", "histogram", "errors"}
+_CHOICES = {"method", "rule", "decision", "verdict", "unit", "input", "name", "model"}
+_DIGEST_ONLY = {"warnings", "trace", "conversions", "histogram", "errors"}
 _ERRORS = 5  # standard errors by which two runs with other random draws may differ
 
 
@@ -68,17 +68,36 @@ def without_draws(result: results.Result) -> results.Result:
 
 
 def compared_by_chance(old: results.Result, new: results.Result) -> Iterator[str]:
-    """For two validations whose draws differ: the intervals, and verdicts that are opposite."""
+    """For two validations whose draws differ: each figure within its error, and the verdicts."""
     for (point, before), (_, after) in zip(old.evaluations(), new.evaluations(), strict=False):
         for name in (name for name in before.outputs if name in after.outputs):
-            path = f"result{f'.points[{point}]' if point else ''}.outputs.{name}.monte_carlo"
-            one, other = before.outputs[name].monte_carlo, after.outputs[name].monte_carlo
-            if not (one and other):
-                yield f"{path} is missing"
+            path = f"result{f'.points[{point}]' if point else ''}.outputs.{name}"
+            one, other = before.outputs[name], after.outputs[name]
+            if not (one.monte_carlo and other.monte_carlo):
+                yield f"{path}.monte_carlo is missing"
                 continue
-            for end, (x, y) in enumerate(zip(one.interval, other.interval, strict=True)):
-                error = math.hypot(one.errors.interval[end], other.errors.interval[end])
-                if abs(x - y) > _ERRORS * error:
-                    yield f"{path}.interval[{end + 1}]: recorded {x}, recomputed {y}"
-            if {one.verdict, other.verdict} == {"validated", "not validated"}:
-                yield f'{path}.verdict: recorded "{one.verdict}", recomputed "{other.verdict}"'
+            theirs = _drawn(other, other.monte_carlo)
+            for key, (x, error) in _drawn(one, one.monte_carlo).items():
+                y, other_error = theirs.get(key, (x, 0))
+                if abs(x - y) > _ERRORS * math.hypot(error, other_error):
+                    yield f"{path}.{key}: recorded {x}, recomputed {y}"
+            was, now = one.monte_carlo.verdict, other.monte_carlo.verdict
+            if {was, now} == {"validated", "not validated"}:
+                yield f'{path}.monte_carlo.verdict: recorded "{was}", recomputed "{now}"'
+
+
+def _drawn(output: results.Output, run: results.MonteCarlo) -> dict[str, tuple[float, float]]:
+    """The figures that rest on draws, each with its standard error."""
+    pairs = {"mean": (run.mean, run.errors.mean), "u": (run.u, run.errors.u)}
+    for end in (0, 1):
+        pairs[f"interval[{end + 1}]"] = run.interval[end], run.errors.interval[end]
+        pairs[f"shortest[{end + 1}]"] = run.shortest[end], run.errors.shortest[end]
+    found = {
+        f"monte_carlo.{key}": (x, error)
+        for key, (x, error) in pairs.items()
+        if x is not None and error is not None
+    }
+    if output.conformity:
+        p = output.conformity.probability
+        found["conformity.probability"] = p, math.sqrt((p * (1 - p) + 1 / run.trials) / run.trials)
+    return found

@@ -11,29 +11,27 @@ from budget_engine.records.record import Record, made, planned, versions
 from budget_engine.records.storage import parsed
 
 Progress = Callable[[float], None] | None
+_OTHER_DRAWS = sealed.Notice(
+    code="other-draws",
+    message="another release made this record, and drew other random numbers; its Monte Carlo "
+    "figures were compared within five standard errors",
+)
 
 
-def differences(data: Json, progress: Progress = None) -> list[str]:
+def verified(data: Json, progress: Progress = None) -> results.Verification:
     """What was changed, and then each figure that comes out otherwise when computed again."""
-    found = changes(data)
+    found, warnings = changes(data), list[sealed.Notice]()
     try:
-        return found + _recomputed(data, progress)
+        found += _recomputed(data, progress, warnings)
     except Exception as error:  # an edited budget has passed none of the checks that sealing makes
         if not found:
             raise
         reason = error.problems[0].message if isinstance(error, BudgetError) else "it is unsound"
-        return [*found, f"the budget cannot be computed again: {reason}"]
+        found.append(f"the budget cannot be computed again: {reason}")
+    return results.Verification(verified=not found, differences=found, warnings=warnings)
 
 
-def draws_differ(data: Json) -> bool:
-    """Whether the record's validation ran on releases that may draw other random numbers."""
-    then, now = data.get("versions"), versions()
-    return bool(data.get("monte_carlo") and isinstance(then, dict)) and any(
-        data["versions"].get(name) != now[name] for name in ("budget-engine", "numpy")
-    )
-
-
-def _recomputed(data: Json, progress: Progress) -> list[str]:
+def _recomputed(data: Json, progress: Progress, warnings: list[sealed.Notice]) -> list[str]:
     record = parsed(data)
     if ran := record.monte_carlo:
         from budget_engine.montecarlo import threads
@@ -42,17 +40,23 @@ def _recomputed(data: Json, progress: Progress) -> list[str]:
         again = threads.run(budget, progress=progress)
     else:
         again = evaluate(record.budget)
-    if draws_differ(data):
+    found = compared(data["result"], again, "result")
+    if found and ran and _may_draw_otherwise(record):
+        warnings.append(_OTHER_DRAWS)
         found = _apart(record.result, again) + list(compared_by_chance(record.result, again))
-    else:
-        found = compared(data["result"], again, "result")
     if record.plan:
         found += compared(data["plan"], planned(record.budget)[0], "plan")
     return found
 
 
+def _may_draw_otherwise(record: Record) -> bool:
+    return any(record.versions.get(name) != versions()[name] for name in ("budget-engine", "numpy"))
+
+
 def _apart(old: results.Result, new: results.Result) -> list[str]:
-    return compared(without_draws(old).model_dump(mode="json"), without_draws(new), "result")
+    """A field that `old` was stored without has only its default, which is no figure."""
+    stored = without_draws(old).model_dump(mode="json", exclude_unset=True)
+    return compared(stored, without_draws(new), "result")
 
 
 def joined(record: Record, budget: sealed.Budget, validated: results.Result) -> Record:

@@ -7,11 +7,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from budget_engine import limits, results, sealed
+from budget_engine import files, limits, results, sealed
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.records.digests import Json, changes, with_digests
 from budget_engine.records.record import Record, made
-from budget_engine.spec import files
 
 KIND = "budget-record"
 

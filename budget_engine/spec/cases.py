@@ -6,26 +6,20 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from budget_engine import limits, sealed
+from budget_engine import files, limits, sealed
 from budget_engine.errors import Problem, Problems, at, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import NAME
-from budget_engine.spec import (
-    files,
-    inputs,
-    measures,
-    models,
-    point_tables,
-    relations,
-    temperatures,
-    units,
-)
-from budget_engine.spec.measures import Measure, Notes
+from budget_engine.quantities import measures, temperatures, units
+from budget_engine.quantities.measures import Measure, Notes
+from budget_engine.spec.chains import Chain, Key, Part
+from budget_engine.spec.inputs import correlations, estimates, fits
 from budget_engine.spec.outputs import Outputs
-from budget_engine.spec.overlay import overlay
-from budget_engine.spec.readings import Workspace
-from budget_engine.spec.upstream import Chain, Key, Part
-from budget_engine.spec.validation import validated
+from budget_engine.spec.points import point_tables
+from budget_engine.spec.points.overlay import overlay
+from budget_engine.spec.syntax import models
+from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.spec.workspace import Workspace
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -106,7 +100,7 @@ class Cases:
     def _seal_fits(self) -> None:
         for index, item in enumerate(self.spec.fits):
             with self.problems.catch("fits", index):
-                fit, given = relations.fit(item, self.space)
+                fit, given = fits.seal(item, self.space)
                 self.fits.append(fit)
                 for name, one in given.items():
                     measure = measures.named(name, units.parse_unit(one.unit))
@@ -122,7 +116,7 @@ class Cases:
                 known = {}
                 for name, item in self.spec.inputs.items():
                     with Problems().catch():  # a mistake here is reported with its input
-                        known[name] = inputs.unit_of(item)
+                        known[name] = estimates.unit_of(item)
                 points = point_tables.from_table(self.spec.points, known, self.space)
             else:
                 points = self.spec.points or []
@@ -159,7 +153,11 @@ class Cases:
         if name not in (own := getattr(point, section)):
             return base
         keys = overlay(self.data[section][name], own[name])
-        if isinstance(base, models.Input) and "unit" not in keys and (unit := inputs.unit_of(base)):
+        if (
+            isinstance(base, models.Input)
+            and "unit" not in keys
+            and (unit := estimates.unit_of(base))
+        ):
             keys["unit"] = unit.text  # so that a bare number means the same at every point
         return validated(model, keys)
 
@@ -190,7 +188,7 @@ class Cases:
         known = {name: one.measure for name, one in found.items()}
         outputs = Outputs(known, {name: one.value for name, one in found.items()}, self.space)
         own = {name: one.item for name, one in found.items()}
-        stated, together = relations.correlations(
+        stated, together = correlations.seal(
             self.spec.correlations, own, self.input_names, self.space, problems
         )
         case = sealed.Case(
@@ -211,12 +209,12 @@ class Cases:
 
     def _input(self, name: str, item: models.Input) -> _Input:
         self.space.subject = name
-        unit = inputs.unit_of(item)
+        unit = estimates.unit_of(item)
         if item.from_ is None:
-            one = inputs.seal(item, unit, self.spec.policy, self.space)
+            one = estimates.seal(item, unit, self.spec.policy, self.space)
             one = one.model_copy(update={"pack": self.pack}) if self.pack else one
             fixed = not one.components and not one.readings
-            return _Input(one, measures.named(name, unit, fixed), inputs.rough_value(one))
+            return _Input(one, measures.named(name, unit, fixed), estimates.rough_value(one))
         path, notes = files.beside(self.space.folder, item.from_), Notes()
         with at("from"):
             key, there, value = self.chain.output(path, item.point, item.output)
@@ -225,7 +223,7 @@ class Cases:
         self.space.subject = name
         for code, message in notes.items():
             self.space.warn(code, message)
-        one = inputs.seal(item, here.unit, None, self.space)
+        one = estimates.seal(item, here.unit, None, self.space)
         link = {"formula": tree.unparse(here.node), "origin": path.name}
         rough = value * units.ratio(there.unit or here.unit, here.unit)
         return _Input(

@@ -6,10 +6,10 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
-from budget_engine import limits, sealed
+from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, Problems, quoted
-from budget_engine.spec import files, models
-from budget_engine.spec.readings import Workspace
+from budget_engine.spec.syntax import models
+from budget_engine.spec.workspace import Workspace
 
 _DATES = ("received", "calibrated", "calibrated_until", "issued")
 

@@ -8,10 +8,11 @@ from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, sug
 from budget_engine.expression import tree
 from budget_engine.expression.functions import CONSTANTS
 from budget_engine.expression.parser import parse_model
-from budget_engine.spec import amounts, models, units
-from budget_engine.spec.dimensions import Checker
-from budget_engine.spec.measures import Measure, Notes
-from budget_engine.spec.readings import Workspace
+from budget_engine.quantities import amounts, units
+from budget_engine.quantities.measures import Measure, Notes
+from budget_engine.quantities.unit_check import Checker
+from budget_engine.spec.syntax import models
+from budget_engine.spec.workspace import Workspace
 
 
 class Outputs:

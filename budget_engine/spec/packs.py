@@ -8,15 +8,15 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from budget_engine import limits, sealed
+from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
-from budget_engine.observations import conditions
-from budget_engine.observations.decision import POLICY
-from budget_engine.observations.facts import FACTS, PLAN_FACTS, Fact
 from budget_engine.observations.methods import METHODS
-from budget_engine.spec import files, yaml_reader
-from budget_engine.spec.fields import Strict, Text, Whole, word
-from budget_engine.spec.validation import check_format, validated
+from budget_engine.observations.rules import conditions
+from budget_engine.observations.rules.decision import POLICY
+from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
+from budget_engine.spec.syntax import yaml_reader
+from budget_engine.spec.syntax.fields import Strict, Text, Whole, word
+from budget_engine.spec.syntax.key_errors import check_format, validated
 
 BUILT_IN = ("calibrated", "published", "gum")
 

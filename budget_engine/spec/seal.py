@@ -10,12 +10,14 @@ from typing import Any
 from budget_engine import sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
-from budget_engine.spec import document, inputs, models, packs, yaml_reader
+from budget_engine.spec import document, packs
 from budget_engine.spec.cases import Cases
-from budget_engine.spec.readings import Workspace
-from budget_engine.spec.upstream import Chain, Part
-from budget_engine.spec.validation import check_format, validated
-from budget_engine.spec.yaml_reader import Source
+from budget_engine.spec.chains import Chain, Part
+from budget_engine.spec.inputs import estimates
+from budget_engine.spec.syntax import models, yaml_reader
+from budget_engine.spec.syntax.key_errors import check_format, validated
+from budget_engine.spec.syntax.yaml_reader import Source
+from budget_engine.spec.workspace import Workspace
 
 Given = str | PathLike[str] | Mapping[str, Any]
 
@@ -95,7 +97,7 @@ def _read(
         with problems.catch("rules"):
             pack = chain.pack_number(packs.load(spec.rules, source.folder))
     try:
-        inputs.policy_of(spec.policy)
+        estimates.policy_of(spec.policy)
     except BudgetError as error:
         problems.found += error.problems
         spec = spec.model_copy(update={"policy": None})

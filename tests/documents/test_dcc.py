@@ -13,7 +13,7 @@ from readers import EXAMPLES, SPACES, Page, certificate, json_of, made, record_o
 
 from budget_engine import BudgetError
 from budget_engine.documents.formats import dsi
-from budget_engine.spec.units import parse_unit
+from budget_engine.quantities.units import parse_unit
 
 
 def with_output(**keys):

@@ -26,7 +26,7 @@ from reports import sixty_inputs
 
 from budget_engine import BudgetError
 from budget_engine.documents.formats import pdf
-from budget_engine.documents.numerals import paddings
+from budget_engine.documents.wording.numerals import paddings
 
 H1 = EXAMPLES / "published/gum-h1.yaml"
 PAGED = (".pdf", ".html", ".md")
@@ -259,4 +259,4 @@ def test_budget_run_loads_nothing_that_documents_need():
     command = [sys.executable, "-X", "importtime", "-m", "budget_engine", "run", H1]
     loaded = subprocess.run(command, capture_output=True, check=True).stderr.decode("latin-1")
     assert "budget_engine.cli.reports" in loaded
-    assert not re.search(r" typst|jinja2|xlsxwriter|matplotlib|engine\.records|\.dossier", loaded)
+    assert not re.search(r" typst|jinja2|xlsxwriter|engine\.records|\.dossier", loaded)

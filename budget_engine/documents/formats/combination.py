@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from xlsxwriter.utility import xl_col_to_name
 
 from budget_engine import results, sealed
-from budget_engine.documents import declarations
 from budget_engine.documents.dossier import Point, Stated
 from budget_engine.documents.formats.sheet import INFINITE, Cell, Formula, Sheet
+from budget_engine.documents.wording import declarations
 
 WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15]
 _HEADS = [

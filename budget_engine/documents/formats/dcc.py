@@ -5,11 +5,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from budget_engine import sealed
-from budget_engine.documents import declarations
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier, Stated, by_output
+from budget_engine.documents.escaping import printable
 from budget_engine.documents.formats import dsi
-from budget_engine.documents.text import printable
+from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, Problems
 
 _ROOT = {

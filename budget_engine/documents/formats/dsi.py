@@ -1,7 +1,7 @@
 """Units as D-SI strings (PTB's Digital System of Units). Nothing is converted or guessed."""
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.spec import units
+from budget_engine.quantities import units
 
 
 def _pairs(text: str) -> dict[str, str]:

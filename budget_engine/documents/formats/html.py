@@ -5,12 +5,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from budget_engine.documents.blocks import Paper, plain
-from budget_engine.documents.scales import shortened
+from budget_engine.documents.plots.scales import shortened
 
 
 def written(paper: Paper) -> bytes:
     environment = Environment(
-        loader=PackageLoader("budget_engine.documents"),
+        loader=PackageLoader("budget_engine.documents.formats"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

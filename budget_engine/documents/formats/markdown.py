@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from budget_engine.documents import blocks
 from budget_engine.documents.blocks import Paper, Rich, Symbol
-from budget_engine.documents.text import markdown
+from budget_engine.documents.escaping import markdown
 
 _BAR = 20
 _SIGNS = {"·": r"\cdot", "−": "-", "^": r"\wedge"}

@@ -9,10 +9,10 @@ from pathlib import Path
 import typst
 
 from budget_engine.documents.blocks import Paper, plain
-from budget_engine.documents.scales import shortened
+from budget_engine.documents.plots.scales import shortened
 from budget_engine.errors import BudgetError, listed
 
-_TEMPLATE = Path(__file__).parent.parent / "templates" / "paper.typ"
+_TEMPLATE = Path(__file__).parent / "templates" / "paper.typ"
 _LACKING = re.compile(r'the text `"(.+?)"` could not be displayed')
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 

@@ -5,8 +5,8 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from budget_engine.documents.scales import NAVY
-from budget_engine.documents.text import printable
+from budget_engine.documents.escaping import printable
+from budget_engine.documents.plots.scales import NAVY
 from budget_engine.errors import BudgetError
 
 Look = Literal["plain", "title", "head", "note"]

@@ -4,11 +4,11 @@ import io
 
 import xlsxwriter
 
-from budget_engine.documents import declarations
 from budget_engine.documents.blocks import Rich, rich, unmarked
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats import combination
 from budget_engine.documents.formats.sheet import Sheet
+from budget_engine.documents.wording import declarations
 
 _MOST_READINGS = 10_000  # of one series; the record has them all
 _RESULTS = [

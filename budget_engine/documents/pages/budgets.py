@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from budget_engine import results
-from budget_engine.documents import declarations, tables
 from budget_engine.documents.blocks import (
     Bar,
     Block,
@@ -18,9 +17,10 @@ from budget_engine.documents.blocks import (
     texts,
 )
 from budget_engine.documents.dossier import Point, Stated
-from budget_engine.documents.numerals import positional, typeset, unit_text
 from budget_engine.documents.pages.results import in_unit
-from budget_engine.documents.scales import shortened
+from budget_engine.documents.plots.scales import shortened
+from budget_engine.documents.wording import declarations, tables
+from budget_engine.documents.wording.numerals import positional, typeset, unit_text
 from budget_engine.rounding import Style, with_unit
 
 _MOST_BARS = 12

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from budget_engine import sealed
-from budget_engine.documents import declarations
 from budget_engine.documents.blocks import (
     Alert,
     Block,
@@ -18,6 +17,7 @@ from budget_engine.documents.blocks import (
 )
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.pages import results
+from budget_engine.documents.wording import declarations
 
 
 def blocks(dossier: Dossier, document: sealed.Document) -> Iterator[Block]:

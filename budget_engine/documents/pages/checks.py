@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from budget_engine import results
-from budget_engine.documents import declarations, pictures, plans, tables
 from budget_engine.documents.blocks import (
     Alert,
     Block,
     Paragraph,
+    Picture,
     Steps,
     numbers,
     rich,
@@ -16,9 +16,11 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Point
-from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages.budgets import amount
 from budget_engine.documents.pages.results import in_unit
+from budget_engine.documents.plots import histogram
+from budget_engine.documents.wording import declarations, plans, tables
+from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.rounding import Style, figure
 
 
@@ -46,7 +48,12 @@ def validation(point: Point, style: Style) -> Iterator[Block]:
             numbers(in_unit("Monte Carlo", unit), own, style),
             numbers("Its standard error", errors, style),
         )
-        yield pictures.histogram(stated, style)
+        caption = rich(
+            "The trials of {} (shaded) with their interval (solid); the GUM's distribution (curve) "
+            "with its interval (dashed).",
+            declarations.named(stated),
+        )
+        yield Picture(caption, histogram.of_output(stated.name, stated.output, style).svg())
     for series in (series for series in point.series if series.found.audit):
         laws, coverage, errors, sizes = zip(*tables.audit_rows(series.found), strict=True)
         yield table(

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
-from budget_engine.documents import declarations
 from budget_engine.documents.blocks import (
     Alert,
     Block,
@@ -18,7 +17,6 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Dossier, Point, Stated
-from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import (
     budgets,
     certificate,
@@ -28,6 +26,8 @@ from budget_engine.documents.pages import (
     results,
     series,
 )
+from budget_engine.documents.wording import declarations
+from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.rounding import Style
 
 Section = tuple[str, Iterable[Block]]

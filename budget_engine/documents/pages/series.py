@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from budget_engine.documents import pictures
 from budget_engine.documents.blocks import (
     Block,
     Heading,
     Paragraph,
+    Picture,
     Table,
     labelled,
     numbers,
@@ -17,9 +17,10 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Point, Series
-from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.documents.pages.results import in_unit
-from budget_engine.documents.tables import size_text
+from budget_engine.documents.plots import readings
+from budget_engine.documents.wording.numerals import typeset, unit_text
+from budget_engine.documents.wording.tables import size_text
 from budget_engine.rounding import Style, estimate_text, with_unit
 
 _MOST_LISTED = 60
@@ -47,7 +48,7 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
         yield Paragraph(words(trace), small=True)
         yield _comparison(series, style)
         if values or series.given.groups:
-            yield pictures.readings(series, style)
+            yield _picture(series, style)
 
 
 def _listed(values: Sequence[float], series: Series, style: Style) -> str:
@@ -76,3 +77,21 @@ def _comparison(series: Series, style: Style) -> Table:
         numbers("*k*", (f"{row[3] / row[2]:.3f}" if row[2] else "" for row in rows), style),
         numbers(in_unit("*U*", series.unit), map(size_text, expanded), style),
     )
+
+
+def _picture(series: Series, style: Style) -> Picture:
+    given, found = series.given, series.found
+    subject, marks = "The mean and standard deviation", ""
+    if readings.is_listed(given):
+        subject = "The readings"
+    if found.removed:
+        marks = " Crosses mark what was removed."
+    elif found.flagged:
+        marks = " Rings mark what was flagged and kept."
+    caption = rich(
+        "{} of {}. The line is the estimate, and the band its Type A interval of ± *U*.{}",
+        subject,
+        words(series.name, "italic"),
+        marks,
+    )
+    return Picture(caption, readings.of_series(given, found, series.unit, style).svg())

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from rich.cells import cell_len
 
-from budget_engine.documents.text import one_line
+from budget_engine.documents.escaping import one_line
 
 _UNBROKEN = re.compile(r"(?<=\d) (?=%|±)|(?<=±) ")
 _TIE = "\u00a0"

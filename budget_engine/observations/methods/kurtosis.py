@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from budget_engine.distributions import Tabulated, equivalent_dof
-from budget_engine.observations import laws, pivots
+from budget_engine.observations import laws
 from budget_engine.observations.estimate import Estimate, Method, every_reading
 from budget_engine.observations.methods import weighted
+from budget_engine.observations.pivots import calibration
 from budget_engine.observations.series import Series
 
 _LONGEST = 21
@@ -23,7 +24,7 @@ def estimate(series: Series) -> Estimate:
     e = blend.kurtosis
     fit = 1.83 * n**-0.66 * e + 4.72 * n**-0.78 if e <= laws.LAST_BOUNDED else 1.23 * n**-0.58
     if series.planned:
-        scale = series.sd * pivots.expected(blend, series.scatter_or_normal, n).scale
+        scale = series.sd * calibration.expected(blend, series.scatter_or_normal, n).scale
     else:
         scale = blend(series)[1]
     # The pivot (x̂ − μ)/(K·S) is the weighted method's on another scale, so U is the same.

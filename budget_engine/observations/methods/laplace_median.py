@@ -8,8 +8,8 @@ from scipy import special
 
 from budget_engine.arrays import Floats, dot
 from budget_engine.distributions import Tabulated, equivalent_dof
-from budget_engine.observations import estimators
 from budget_engine.observations.estimate import Estimate, Method, every_reading
+from budget_engine.observations.pivots import estimators
 from budget_engine.observations.series import Series
 
 

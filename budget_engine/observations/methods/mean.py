@@ -4,9 +4,9 @@ import math
 
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError
-from budget_engine.observations import estimators, symmetric
 from budget_engine.observations.estimate import Estimate, Method, by_pivot, student
 from budget_engine.observations.methods.identical import NO_RESOLUTION
+from budget_engine.observations.pivots import estimators, symmetric_intervals
 from budget_engine.observations.series import Series
 
 
@@ -31,7 +31,7 @@ def estimate(series: Series) -> Estimate:
         expanded = by_pivot(series, estimators.mean, series.scatter, "s").U
         if expanded > 1.005 * result.U:
             return result.widened(u, expanded, p, f"k is that of the {series.scatter.name} law")
-    elif series.law.name == "symmetric" and symmetric.two_clusters(series):
+    elif series.law.name == "symmetric" and symmetric_intervals.two_clusters(series):
         # For readings at two levels, Student's 95 % interval covers as little as 91 %.
         expanded = u * Student(series.n - 1).factor(1 - (1 - p) / 2.5)
         return result.widened(u, expanded, p, "k is raised, as the readings form two clusters")

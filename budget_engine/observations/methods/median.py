@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from budget_engine.observations import estimators, symmetric
 from budget_engine.observations.estimate import (
     Estimate,
     Method,
@@ -12,12 +11,13 @@ from budget_engine.observations.estimate import (
     distribution_free,
     every_reading,
 )
+from budget_engine.observations.pivots import estimators, symmetric_intervals
 from budget_engine.observations.series import Series
 
 
 def estimate(series: Series) -> Estimate:
     symmetry = series.law.name == "symmetric" and series.varied
-    if symmetry and math.isfinite(width := symmetric.median_half_width(series)):
+    if symmetry and math.isfinite(width := symmetric_intervals.median_half_width(series)):
         working = "U from the sign test, valid for any symmetric law"
         return distribution_free(series, series.median, width, working)
     law = series.scatter_or_normal

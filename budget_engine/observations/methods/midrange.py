@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from budget_engine.observations import estimators, laws, symmetric
+from budget_engine.observations import laws
 from budget_engine.observations.estimate import (
     Estimate,
     Method,
@@ -13,13 +13,14 @@ from budget_engine.observations.estimate import (
     extremes,
 )
 from budget_engine.observations.methods import range as range_method
+from budget_engine.observations.pivots import estimators, symmetric_intervals
+from budget_engine.observations.pivots.shape_statistics import shape
 from budget_engine.observations.series import Series
-from budget_engine.observations.shape import shape
 
 
 def estimate(series: Series) -> Estimate:
     symmetry = series.law.name == "symmetric" and series.varied
-    if symmetry and math.isfinite(width := symmetric.midrange_half_width(series)):
+    if symmetry and math.isfinite(width := symmetric_intervals.midrange_half_width(series)):
         working = "U from the gaps among the outermost readings, valid for any symmetric law"
         return distribution_free(series, estimators.midrange(series)[0], width, working)
     law = series.scatter_or_normal

@@ -7,10 +7,10 @@ import math
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError
-from budget_engine.observations import estimators, pivots
 from budget_engine.observations.estimate import Estimate, Method, extremes, student
+from budget_engine.observations.pivots import calibration, estimators
+from budget_engine.observations.pivots.shape_statistics import shape
 from budget_engine.observations.series import Series
-from budget_engine.observations.shape import shape
 from budget_engine.rounding import percent
 
 
@@ -33,7 +33,7 @@ def estimate(series: Series) -> Estimate:
     working = f"u = R/(α·√n) = {span:.5g}/({ratio:.6g}·√{n})"
     result = student(series, value, span / (ratio * math.sqrt(n)), n - 1, working)
     result = replace(result, by_order=True)
-    true = pivots.pivot(estimators.midrange, law, n)
+    true = calibration.pivot(estimators.midrange, law, n)
     reach = result.U / span
     sides = (
         true.distribution.cdf((reach + true.bias) / true.spread),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from budget_engine.observations import laws
 from budget_engine.observations.estimate import Estimate, Method, by_pivot, every_reading
-from budget_engine.observations.estimators import Blend
+from budget_engine.observations.pivots.estimators import Blend
 from budget_engine.observations.series import Series
 
 

@@ -1,0 +1,1 @@
+"""The sentences, table cells and numerals that several formats share."""

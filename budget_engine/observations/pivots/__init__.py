@@ -1,0 +1,1 @@
+"""The distributions of estimators and statistics, from which factors are calibrated."""

@@ -1,0 +1,1 @@
+"""The rule engine: facts about a series, the rule that holds, its trace and its warnings."""

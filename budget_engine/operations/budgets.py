@@ -1,0 +1,89 @@
+"""Evaluating, validating and planning a budget, here and now."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from budget_engine import results, sealed
+from budget_engine.errors import at
+from budget_engine.observations import series
+from budget_engine.observations.rules.decision import decide
+from budget_engine.observations.rules.trace import account
+from budget_engine.operations import Location, Progress, unwatched
+from budget_engine.propagation import evaluation
+from budget_engine.spec import packs, seal
+from budget_engine.spec.inputs import estimates
+from budget_engine.spec.seal import Given
+from budget_engine.spec.syntax import models
+from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.spec.workspace import Workspace
+
+Found = TypeVar("Found", results.Result, results.Plan)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Found]):
+    """A result with the sealed budget that it is of, which records and plots need too."""
+
+    budget: sealed.Budget
+    result: Found
+
+
+def evaluate(given: Given, rules: Location | None = None) -> Outcome[results.Result]:
+    with seal.opened(given, rules) as budget:
+        return Outcome(budget, evaluation.evaluate(budget))
+
+
+def validate(
+    given: Given,
+    rules: Location | None = None,
+    *,
+    trials: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress = unwatched,
+) -> Outcome[results.Result]:
+    from budget_engine.montecarlo.threads import run
+
+    with seal.opened(given, rules) as budget:
+        return Outcome(budget, run(budget, trials, seed, threads, progress))
+
+
+def plan(
+    given: Given | None,
+    rules: Location | None = None,
+    *,
+    sd: float | str | None = None,
+    u_b: float | str | None = None,
+    target: float | str | None = None,
+    law: str | None = None,
+    probability: float | str | None = None,
+) -> Outcome[results.Plan]:
+    from budget_engine.planning import planner
+    from budget_engine.spec.plan_budget import budget_for
+
+    with seal.opened(budget_for(given, sd, u_b, target, law, probability), rules) as budget:
+        return Outcome(budget, planner.plan(budget))
+
+
+def type_a(
+    readings: Iterable[float | str] | Mapping[str, Any] | str,
+    rules: Location,
+    probability: float | str,
+    keys: Mapping[str, Any],
+) -> results.Readings:
+    if isinstance(readings, Iterable) and not isinstance(readings, str | Mapping | np.ndarray):
+        readings = list(readings)
+    given = {key: value for key, value in keys.items() if value is not None}
+    item = validated(models.Input, {**given, "readings": readings})
+    coverage = seal.coverage_of(validated(models.Coverage, {"probability": probability}))
+    space = Workspace(Path())
+    one = estimates.seal(item, estimates.unit_of(item), None, space)
+    with at("rules"):
+        pack = packs.load(str(rules))
+    found = account(decide(series.of_input(one, coverage.probability), pack), one)
+    found.warnings += space.notices
+    return found

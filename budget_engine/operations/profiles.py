@@ -1,0 +1,32 @@
+"""Characterising an instrument from a long series in a file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from budget_engine import sealed
+from budget_engine.arrays import Floats
+from budget_engine.errors import BudgetError
+from budget_engine.observations.profiling import characterise
+from budget_engine.spec.inputs import profiles
+
+
+@dataclass(frozen=True)
+class Profiled:
+    values: Floats
+    profile: sealed.Profile
+    warnings: list[sealed.Notice]
+
+    @property
+    def text(self) -> str:
+        """As a profile's file."""
+        return profiles.text_of(self.profile)
+
+
+def profile(series: Path, keys: dict[str, str | None]) -> Profiled:
+    """`keys` are those that stand beside `file` in a budget."""
+    values, source, unit, notices = profiles.series_in(series, keys)
+    try:
+        found, doubts = characterise(values, source, unit)
+    except BudgetError as error:
+        raise BudgetError(f"{series}: {error}") from None
+    return Profiled(values, found, notices + doubts)

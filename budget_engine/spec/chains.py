@@ -1,0 +1,140 @@
+"""Inputs that are other budgets' outputs.
+
+An upstream budget is inlined once, under a prefix, however many inputs draw on it. Its own inputs
+then take part in the propagation, so whatever two inputs share upstream stays shared.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from budget_engine import limits, sealed
+from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.expression import tree
+from budget_engine.expression.parser import parse_formula
+from budget_engine.quantities.measures import Measure
+
+Key = tuple[Path, str]  # a budget file, and its point
+
+
+@dataclass
+class Part:
+    """One file's own share of a case. Its formulas already use its upstream parts' prefixes."""
+
+    case: sealed.Case
+    measures: dict[str, Measure]
+    values: dict[str, float]
+    needs: list[Key]
+
+
+@dataclass
+class Chain:
+    """The upstream budgets of one top-level budget, each sealed once."""
+
+    seal_file: Callable[[Path, "Chain"], list[Part]]
+    packs: list[sealed.Pack] = field(default_factory=list)
+    notices: list[sealed.Notice] = field(default_factory=list)
+    order: int = 1
+    open_files: list[Path] = field(default_factory=list)
+    _files: dict[Path, list[Part]] = field(default_factory=dict)
+    _inlined: dict[Key, tuple[str, Part]] = field(default_factory=dict)
+
+    def pack_number(self, pack: sealed.Pack) -> int:
+        if pack not in self.packs:
+            self.packs.append(pack)
+        return self.packs.index(pack)
+
+    def output(
+        self, path: Path, point: str | None, output: str | None
+    ) -> tuple[Key, Measure, float]:
+        """The output's key, how a model here sees it, and its rough value."""
+        parts = self._parts(path)
+        names = [part.case.name for part in parts]
+        if (point or "") not in names:
+            remedy = suggest(point or "", names) if names[0] else "it has no points"
+            raise BudgetError(f"say which `point` of {quoted(path.name)} to take; {remedy}")
+        part = parts[names.index(point or "")]
+        outputs = list(part.case.outputs)
+        if (name := output or (outputs[0] if len(outputs) == 1 else "")) not in outputs:
+            raise BudgetError(
+                f"say which `output` of {quoted(path.name)} to take; {suggest(name, outputs)}"
+            )
+        key = (path.resolve(), point or "")
+        if key not in self._inlined:
+            prefix = f"{sealed.UPSTREAM}{len(self._inlined) + 1}_"
+            label = f"{path.name}, point {point}" if point else path.name
+            self._inlined[key] = (
+                prefix,
+                Part(_renamed(part.case, prefix, label), {}, {}, part.needs),
+            )
+        measure = part.measures[name].standing_for(self._inlined[key][0] + name)
+        return key, measure, part.values[name]
+
+    def _parts(self, path: Path) -> list[Part]:
+        real = path.resolve()
+        if real in self.open_files:
+            cycle = [*self.open_files[self.open_files.index(real) :], real]
+            names = " → ".join(file.name for file in cycle)
+            raise BudgetError(f"these budgets draw on one another in a cycle ({names}); break it")
+        if real not in self._files:
+            limits.within(
+                len(self.open_files), limits.CHAIN_DEPTH, "budgets in a chain", "merge some"
+            )
+            self.open_files.append(real)
+            try:
+                self._files[real] = self.seal_file(path, self)
+            finally:
+                self.open_files.pop()
+        return self._files[real]
+
+    def inline(self, part: Part) -> sealed.Case:
+        """The case with every budget upstream of it."""
+        keys = list(dict.fromkeys(part.needs))
+        for key in keys:
+            keys += [
+                need for need in dict.fromkeys(self._inlined[key][1].needs) if need not in keys
+            ]
+        if not keys:
+            return part.case
+        cases = [part.case, *(self._inlined[key][1].case for key in keys)]
+        inputs = {name: item for case in cases for name, item in case.inputs.items()}
+        limits.within(len(inputs), limits.INPUTS, "inputs", "split the budget")
+        merged = {
+            "inputs": inputs,
+            "outputs": {name: item for case in cases for name, item in case.outputs.items()},
+            "correlations": [item for case in cases for item in case.correlations],
+            "simultaneous": [item for case in cases for item in case.simultaneous],
+            "fits": [item for case in cases for item in case.fits],
+        }
+        return part.case.model_copy(update=merged)
+
+
+def _renamed(case: sealed.Case, prefix: str, label: str) -> sealed.Case:
+    def formula(text: str) -> str:
+        return tree.unparse(parse_formula(text), prefix)
+
+    def names(plain: list[str]) -> list[str]:
+        return [prefix + name for name in plain]
+
+    return sealed.Case(
+        inputs={
+            prefix + name: item.model_copy(update={"origin": label})
+            for name, item in case.inputs.items()
+        },
+        outputs={
+            prefix + name: sealed.Output(
+                model=item.model, formula=formula(item.formula), unit=item.unit
+            )
+            for name, item in case.outputs.items()
+        },
+        correlations=[
+            sealed.Correlation(between=names(c.between), r=c.r) for c in case.correlations
+        ],
+        simultaneous=[names(group) for group in case.simultaneous],
+        fits=[
+            fit.model_copy(
+                update={"intercept": prefix + fit.intercept, "slope": prefix + fit.slope}
+            )
+            for fit in case.fits
+        ],
+    )

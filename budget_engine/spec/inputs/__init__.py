@@ -1,0 +1,1 @@
+"""Inputs: their estimates, readings and Type B sources, and what ties them together."""

@@ -1,0 +1,171 @@
+"""One input, from its keys to its sealed form."""
+
+import math
+from dataclasses import replace
+
+from budget_engine import files, sealed
+from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
+from budget_engine.observations.methods import METHODS
+from budget_engine.quantities import amounts, units
+from budget_engine.quantities.units import PURE, Unit
+from budget_engine.spec.inputs import profiles, readings, type_b
+from budget_engine.spec.syntax import models
+from budget_engine.spec.workspace import Workspace
+
+
+def unit_of(item: models.Input) -> Unit:
+    """`unit`, else the unit written in the value, the limits or the first reading."""
+    if item.unit is not None:
+        with at("unit"):
+            return units.parse_unit(item.unit)
+    if item.value is not None:
+        with at("value"):
+            return amounts.quantity(item.value)[1]
+    if item.readings is not None:
+        with at("readings"):
+            return readings.unit_written(item.readings)
+    with at("limits"):
+        return next((u for end in item.limits or () if (u := amounts.quantity(end)[1])), PURE)
+
+
+def policy_of(*layers: models.Policy | None) -> sealed.Policy:
+    """The later layers override the earlier."""
+    keys: dict[str, object] = {}
+    for layer in layers:
+        keys |= layer.model_dump(exclude_none=True) if layer else {}
+    if (method := keys.get("method")) and method not in METHODS:
+        message = f"unknown method {quoted(method)}; {suggest(method, METHODS)}"
+        raise BudgetError(Problem(message, ("policy", "method")))
+    return sealed.Policy.model_validate(keys)
+
+
+def seal(
+    item: models.Input, unit: Unit, defaults: models.Policy | None, space: Workspace
+) -> sealed.Input:
+    problems, context = Problems(), amounts.Context(unit)
+    _check_keys(item, problems)
+    fields: dict[str, object] = {"unit": unit.text, "description": item.description}
+    steps = [p.resolution for p in (item, *item.components) if p.resolution is not None]
+    with Problems().catch():  # a mistake here is reported with its component, below
+        fields["resolution"] = step = amounts.amount(steps[0], context) if steps else None
+        context = replace(context, resolution=step.absolute if step else None)
+    with problems.catch():
+        fields["value"] = _value(item, context)
+    fields["components"] = _components(item, context, problems, space)
+    if item.readings is not None:
+        with problems.catch("readings"):
+            fields["readings"] = readings.seal(item.readings, unit, space)
+        with problems.catch("law"):
+            fields["law"] = _law(item.law, unit, space)
+        with problems.catch():
+            fields["policy"] = policy_of(defaults, item.policy)
+        if item.pooled:
+            with problems.catch("pooled", "sd"):
+                fields["pooled"] = _pooled(item.pooled, context)
+    problems.raise_any()
+    return sealed.Input.model_validate(fields)
+
+
+def _check_keys(item: models.Input, problems: Problems) -> None:
+    given = item.model_fields_set
+    sources = [key for key in ("readings", "from_", "value") if key in given]
+    if sources[1:]:
+        first, second = (key.rstrip("_") for key in sources[:2])
+        problems.add(f"`{first}` already gives the estimate; remove `{second}`", second)
+    if not sources and "limits" not in given:
+        problems.add("there is no estimate; give `value` (0 for a correction) or `readings`")
+    for key, owner in {
+        "law": "readings",
+        "pooled": "readings",
+        "output": "from_",
+        "point": "from_",
+    }.items():
+        if key in given and owner not in given:
+            hint = "; for Type B, use `distribution`" if key == "law" else ""
+            problems.add(f"`{key}` needs `{owner.rstrip('_')}`; add that or remove it{hint}", key)
+
+
+def _value(item: models.Input, context: amounts.Context) -> float | None:
+    if item.value is not None:
+        with at("value"):
+            return amounts.value_in(item.value, context.unit)
+    if item.limits and item.readings is None and item.from_ is None:
+        return sum(type_b.ends(item, context)) / 2
+    return None
+
+
+def _components(
+    item: models.Input, context: amounts.Context, problems: Problems, space: Workspace
+) -> list[sealed.Component]:
+    found: list[sealed.Component] = []
+    steps: list[sealed.Amount] = []
+    for index, part in enumerate((item, *item.components)):
+        name = (part.name or f"component {index}") if isinstance(part, models.Component) else ""
+        with problems.catch(*(("components", index - 1) if index else ())):
+            own = type_b.seal(part, name, context)
+            if index and not own:
+                raise BudgetError(
+                    "there is no amount; give `standard`, `expanded`, `half_width`, `limits` or "
+                    "`resolution`"
+                )
+            if part.resolution is not None and own[-1].amount in steps:
+                space.warn(
+                    "resolution-repeated", "the same resolution is given twice, and counts once"
+                )
+                own.pop()
+            elif part.resolution is not None:
+                steps.append(own[-1].amount)
+            if part.limits:
+                _check_centre(part, _value(item, context), context, space)
+            found += own
+    return found
+
+
+def _check_centre(
+    part: models.TypeB, value: float | None, context: amounts.Context, space: Workspace
+) -> None:
+    """Limits may bound the value or its error; either way they should be even about it."""
+    low, high = type_b.ends(part, context)
+    middle = (low + high) / 2
+    centres = [0.0] if value is None else [value, 0.0]
+    if not any(
+        math.isclose(middle, c, rel_tol=1e-14, abs_tol=1e-6 * (high - low)) for c in centres
+    ):
+        space.warn(
+            "limits-off-centre",
+            f"the limits [{low:g}, {high:g}] are not even about the estimate; only their width "
+            "counts (GUM 4.3.8). To use their middle, give them alone as an input",
+        )
+
+
+def _law(written: str | models.LawKeys | None, unit: Unit, space: Workspace) -> sealed.Law:
+    if not isinstance(written, models.LawKeys):
+        return sealed.Law.model_validate({"name": written or "none"})
+    if len(written.model_fields_set) != 1:
+        raise BudgetError("give exactly one of `kurtosis`, `profile` and `alpha`")
+    if written.profile is not None:
+        profile = profiles.load(files.beside(space.folder, written.profile))
+        if unit and profile.unit:  # the planner takes its sd to be in the input's unit
+            sd = profile.sd * units.ratio(units.parse_unit(profile.unit), unit)
+            profile = profile.model_copy(update={"sd": sd})
+        return sealed.Law(name="profile", profile=profile)
+    if written.alpha:
+        return sealed.Law(name="alpha", alpha=sealed.Alpha(a=written.alpha.a, b=written.alpha.b))
+    return sealed.Law(name="kurtosis", kurtosis=written.kurtosis)
+
+
+def _pooled(written: models.Pooled, context: amounts.Context) -> sealed.Pooled:
+    sd = amounts.amount(written.sd, context)
+    if sd == sealed.Amount():
+        raise BudgetError("a pooled sd cannot be zero; give `resolution` instead")
+    return sealed.Pooled(sd=sd, dof=None if written.dof == math.inf else written.dof)
+
+
+def rough_value(item: sealed.Input) -> float:
+    """Near enough to tell a temperature from an interval."""
+    series = item.readings
+    while series and series.groups:
+        series = series.groups[0]
+    if series:
+        return series.values[0] if series.values else series.mean or series.min or 0.0
+    return item.value or 0.0

@@ -1,0 +1,184 @@
+"""Readings in any of their forms, converted to their input's unit."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from budget_engine import limits, sealed
+from budget_engine.errors import BudgetError, Problems, at, quoted
+from budget_engine.quantities import amounts, numbers, units
+from budget_engine.quantities.units import Unit
+from budget_engine.spec.syntax import models
+from budget_engine.spec.workspace import Workspace
+from budget_engine.tables import columns, delimited, titles
+from budget_engine.tables.cells import Grid, kind_of
+from budget_engine.tables.columns import Column
+
+_FILE_KEYS = {*models.TableFile.model_fields, "column", "unit"}
+_FORMS = ({"mean", "sd", "n"}, {"min", "max", "n"}, {"groups"})
+
+
+def unit_written(written: Any) -> Unit:
+    """The unit of the first reading, for an input that states none."""
+    if isinstance(written, models.SeriesKeys):
+        if written.unit:
+            return units.parse_unit(written.unit)
+        groups = getattr(written, "groups", None)
+        return unit_written(groups[0] if groups else [written.mean or written.min or 0])
+    try:
+        first = written.strip().split("\n")[0] if isinstance(written, str) else written[0]
+        return amounts.quantity(first)[1]
+    except (BudgetError, IndexError):
+        return units.PURE  # a mistake is reported when the readings are read
+
+
+def seal(written: Any, unit: Unit, space: Workspace) -> sealed.Readings:
+    if isinstance(written, str):
+        keys = models.SeriesKeys()
+        return _from_grid(delimited.read(written, None, keys.selection()), keys, unit, space)
+    if not isinstance(written, models.SeriesKeys):
+        return sealed.Readings(values=_from_list(written, unit, space))
+    given = written.model_fields_set
+    if "file" in given and given <= _FILE_KEYS:
+        return _from_grid(space.grid(written, written.column), written, unit, space)
+    if given not in _FORMS:
+        raise BudgetError(
+            f"the keys {{{', '.join(sorted(given))}}} are no form of readings; write {{file}}, "
+            "{mean, sd, n}, {min, max, n} or {groups}"
+        )
+    if isinstance(written, models.ReadingsKeys) and written.groups:
+        return _groups(written.groups, unit, space)
+    if (written.n or 0) < 2:
+        raise BudgetError("a summary needs `n` of at least 2; write one reading as [x]")
+    if "mean" in given:
+        with at("mean"):
+            mean = amounts.value_in(written.mean, unit)
+        with at("sd"):
+            sd = amounts.amount(written.sd, amounts.Context(unit)).at(mean)
+        return sealed.Readings(n=written.n, mean=mean, sd=sd)
+    low, high = (amounts.value_in(end, unit) for end in (written.min, written.max))
+    if low > high:
+        raise BudgetError("`min` is greater than `max`; swap them")
+    return sealed.Readings(n=written.n, min=low, max=high)
+
+
+def _groups(written: list[Any], unit: Unit, space: Workspace) -> sealed.Readings:
+    groups, problems = [], Problems()
+    for index, item in enumerate(written):
+        with problems.catch("groups", index):
+            groups.append(group := seal(item, unit, space))
+            if group.min is not None:
+                raise BudgetError("a group needs its readings, or their mean, sd and n")
+    problems.raise_any()
+    sources = dict.fromkeys(group.source for group in groups if group.source)
+    return sealed.Readings(groups=groups, source="; ".join(sources))
+
+
+def _from_list(written: Sequence[Any], unit: Unit, space: Workspace) -> list[float]:
+    space.count(len(written))
+    if not len(written):
+        raise BudgetError("the list is empty; give at least one reading")
+    values = _plain_numbers(written)
+    if values is None:
+        _check_separators(written)
+        values, problems = [], Problems()
+        for index, item in enumerate(written):
+            try:
+                values.append(amounts.value_in(item, unit))
+            except BudgetError as error:
+                problems.add(str(error), index)
+                if len(problems.found) > 20:
+                    break
+        problems.raise_any()
+    if 9e37 <= max(max(values), -min(values)) <= 1e38:
+        raise BudgetError("9.9E+37 is an instrument's code for an overload; delete that reading")
+    if isinstance(written[0], str) and numbers.look_like_pairs(values):
+        space.warn(
+            "decimal-commas",
+            f"these were read as {len(values)} whole numbers; if they have decimal commas, write "
+            f"them with points, as {values[0]:g}.{values[1]:g}",
+        )
+    return values
+
+
+def _check_separators(written: Sequence[Any]) -> None:
+    """`[100 101 103]` would otherwise be one reading, with its digits in threes."""
+    for item in (item[:200] for item in written if isinstance(item, str)):
+        joined = re.search(r"\d \d", item) and (len(written) == 1 or kind_of(item) != "number")
+        if joined or ";" in item:
+            raise BudgetError(
+                f"{quoted(item)} looks like several readings; separate them with commas, and "
+                "write decimal points, as in [1.5, 2.5]"
+            )
+
+
+def _plain_numbers(written: Sequence[Any]) -> list[float] | None:
+    """The quick way, for a list that holds nothing but usable numbers."""
+    if isinstance(written, np.ndarray):
+        plain = written.dtype.kind in "fiu" and written.ndim == 1 and not np.ma.is_masked(written)
+    elif isinstance(written[0], str):
+        plain = all(isinstance(x, str) and numbers.PLAIN.fullmatch(x) for x in written)
+    else:
+        plain = set(map(type, written)) <= {float, np.float64}
+    if not plain:
+        return None
+    values = np.array(written, float)
+    sizes = np.abs(values[values != 0])
+    usable = ((sizes <= limits.LARGEST_NUMBER) & (sizes >= 1 / limits.LARGEST_NUMBER)).all()
+    return values.tolist() if usable else None
+
+
+def _from_grid(
+    grid: Grid, keys: models.SeriesKeys, unit: Unit, space: Workspace
+) -> sealed.Readings:
+    found = space.columns[space.subject] = columns.series(grid, keys.selection())
+    space.count(len(found.values))
+    return sealed.Readings(values=converted(found, keys, grid, unit, space), source=found.source)
+
+
+def converted(
+    found: Column, keys: models.SeriesKeys, grid: Grid, unit: Unit, space: Workspace
+) -> list[float]:
+    if found.gaps:
+        space.warn("empty-cells", f"{columns.gaps_text(found)}; the other readings were used")
+    if keys.unit is not None:
+        found.units = [units.parse_unit(keys.unit)] * len(found.values)
+    written = list({id(own): own for own in found.units if own}.values())
+    if not written:
+        if doubt := titles.doubt(found.title, unit):
+            raise grid.error(f"{doubt}; give `unit` beside `file`")
+        return found.values
+    if not unit:
+        unit = written[0]
+        space.warn(
+            "unit-assumed",
+            f"the readings are in {unit.text}, but no `unit` is given, so they count as plain "
+            "numbers; give `unit` to have them checked and converted",
+        )
+    typical, ways = float(np.median(found.values)), {}
+    for own in written:
+        # Loggers that cannot print ° write C.
+        source = units.parse_unit(f"°{own.text}") if own.text in "CF" and unit.zero else own
+        try:
+            ways[id(own)] = amounts.conversion(source, unit, typical, None)
+        except BudgetError as error:
+            message = f"{error}. If {quoted(own.text)} is no unit here, give `unit` beside `file`"
+            raise grid.error(message) from None
+    ways[id(None)] = (1, 0)
+    return [
+        value * ways[id(own)][0] + ways[id(own)][1]
+        for value, own in zip(found.values, found.units, strict=True)
+    ]
+
+
+def check_aligned(found: list[Column | None]) -> None:
+    """Readings that go in sets must not slip past one another at an empty cell."""
+    given = [column for column in found if column]
+    for column in given:
+        if any(column.gaps != other.gaps for other in given) and column.gaps:
+            raise BudgetError(
+                f"{columns.gaps_text(column)}, so the readings no longer go together; fill the "
+                "cell, delete its row, or choose whole rows with `rows`"
+            )

@@ -1,0 +1,113 @@
+"""Type B forms: which keys go together, and what each means."""
+
+import math
+
+from budget_engine import sealed
+from budget_engine.distributions import Student, bounded
+from budget_engine.errors import BudgetError, Problem, at
+from budget_engine.quantities import amounts
+from budget_engine.spec.syntax import models
+
+FORMS = ("standard", "expanded", "half_width", "limits")
+_SHAPE_KEYS = {"beta": "trapezoidal", "inexactness": "curvilinear"}
+_DETAILS = ("k", "probability", "distribution", "beta", "inexactness", "dof", "reliability")
+
+
+def _refuse(key: str, message: str) -> BudgetError:
+    return BudgetError(Problem(message, (key,)))
+
+
+def form_of(item: models.TypeB) -> str | None:
+    """The one form that the keys give, `resolution` being the last resort."""
+    given = item.model_fields_set
+    forms = [form for form in FORMS if form in given]
+    if forms[1:]:
+        raise _refuse(
+            forms[1], f"`{forms[0]}` is given too; keep one, or list both under `components`"
+        )
+    form = forms[0] if forms else "resolution" if "resolution" in given else None
+    for key in (key for key in _DETAILS if key in given):
+        if key in ("k", "probability") and form != "expanded":
+            raise _refuse(key, f"`{key}` belongs with `expanded`; add that, or remove `{key}`")
+        misplaced = "readings" in given or item.distribution not in (None, "rectangular")
+        if form is None or (form == "resolution" and misplaced):
+            raise _refuse(
+                key,
+                f"`{key}` describes a Type B amount, and there is none here; add `standard`, "
+                "`expanded`, `half_width` or `limits`. For readings, use `law`",
+            )
+    if form == "expanded" and ("k" in given) == ("probability" in given):
+        raise _refuse(form, "give exactly one of `k` and `probability`, as the certificate does")
+    if {"dof", "reliability"} <= given:
+        raise _refuse("reliability", "`dof` is given too; keep one")
+    for key, name in _SHAPE_KEYS.items():
+        if (key in given) != (item.distribution == name):
+            raise _refuse("distribution", f"`{key}` and `distribution: {name}` need each other")
+    return form
+
+
+def ends(item: models.TypeB, context: amounts.Context) -> tuple[float, float]:
+    assert item.limits
+    with at("limits"):
+        low, high = (amounts.value_in(end, context.unit) for end in item.limits)
+        if low > high:
+            raise BudgetError("the first limit is the greater; write [low, high]")
+    return low, high
+
+
+def seal(item: models.TypeB, name: str, context: amounts.Context) -> list[sealed.Component]:
+    """The item's main form if it has one, and its resolution if it has one."""
+    form, found = form_of(item), []
+    dof = 0.5 / item.reliability**2 if item.reliability else item.dof or math.inf
+    shared: dict[str, object] = {"dof": None if math.isinf(dof) else dof}
+    if isinstance(item, models.Component):
+        shared["description"] = item.description
+    if form in FORMS:
+        found.append(_main_form(item, form, name, context, dof).model_copy(update=shared))
+    if item.resolution is not None:
+        with at("resolution"):
+            step = amounts.amount(item.resolution, context)
+            if step == sealed.Amount():
+                raise BudgetError("a resolution cannot be zero; give the display's step")
+        own = form == "resolution"
+        component = sealed.Component(
+            name=name if own and name else "resolution",
+            amount=step,
+            divisor=math.sqrt(12),
+            distribution="rectangular",
+        )
+        found.append(component.model_copy(update=shared) if own else component)
+    return found
+
+
+def _main_form(
+    item: models.TypeB, form: str, name: str, context: amounts.Context, dof: float
+) -> sealed.Component:
+    by_width = form in ("half_width", "limits")
+    distribution = item.distribution or ("rectangular" if by_width else "normal")
+    if by_width and distribution == "normal":
+        raise _refuse(
+            "distribution", "a normal distribution has no bounds; use `expanded` with `k`"
+        )
+    if not by_width and distribution == "curvilinear":
+        raise _refuse("distribution", "a curvilinear distribution takes `half_width` or `limits`")
+    if form == "limits":
+        low, high = ends(item, context)
+        size = sealed.Amount(absolute=(high - low) / 2)
+    else:
+        with at(form):
+            size = amounts.amount(getattr(item, form), context)
+    divisor = None if by_width else item.k or 1.0
+    if item.probability:
+        law = Student(dof) if distribution == "normal" else bounded(distribution, item.beta)
+        divisor = law.factor(item.probability)
+    with at("inexactness"):
+        slack = None if item.inexactness is None else amounts.amount(item.inexactness, context)
+    return sealed.Component(
+        name=name,
+        amount=size,
+        divisor=divisor,
+        distribution=distribution,
+        beta=item.beta,
+        inexactness=slack,
+    )

@@ -1,0 +1,47 @@
+"""Laying a calibration point's keys over the budget's own."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from budget_engine.spec.inputs.type_b import FORMS
+
+# A point that gives one key of a set replaces whichever of them the budget had.
+_RIVALS = (
+    {"value", "readings", "from"},
+    {"dof", "reliability"},
+    {"k", "probability"},
+    {"low", "within"},
+    {"high", "within"},
+)
+_OF_A_FORM = {*FORMS, "k", "probability", "distribution", "beta", "inexactness"}
+_OF_READINGS = {"law", "pooled", "policy"}
+
+
+def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """An input's or an output's keys at one point. Components are matched by name."""
+    gone = {key for rivals in _RIVALS if rivals & own.keys() for key in rivals}
+    if own.keys() & FORMS and (base.keys() & FORMS) - own.keys():
+        gone |= _OF_A_FORM
+    if "value" in own:
+        gone |= _OF_READINGS
+    result = {key: value for key, value in base.items() if key not in gone} | dict(own)
+    for key in ("tolerance", "policy", "pooled"):
+        if isinstance(base.get(key), Mapping) and isinstance(own.get(key), Mapping):
+            result[key] = overlay(base[key], own[key])
+    parts = own.get("components")
+    if (
+        "components" in base
+        and isinstance(parts, list)
+        and all(isinstance(p, Mapping) for p in parts)
+    ):
+        result["components"] = _components(base["components"], parts)
+    return result
+
+
+def _components(base: list[Any], own: list[Any]) -> list[Any]:
+    names = [part.get("name") for part in base]
+    if not all(isinstance(part.get("name"), str) for part in own) or not all(names):
+        return own
+    changed = {part["name"]: part for part in own}
+    kept = [overlay(part, changed.pop(part["name"], {})) for part in base]
+    return kept + list(changed.values())

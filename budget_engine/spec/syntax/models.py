@@ -1,0 +1,296 @@
+"""The budget file, key by key. The JSON Schema that editors use is generated from this."""
+
+from dataclasses import fields
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, Tag
+
+from budget_engine import limits, sealed
+from budget_engine.spec.syntax.fields import (
+    Amount,
+    Amounts,
+    Dof,
+    Fraction,
+    Model,
+    Number,
+    Positive,
+    Probability,
+    Strict,
+    Text,
+    Whole,
+    by_shape,
+    choices,
+    word,
+)
+from budget_engine.tables.selection import Selection
+
+_Distribution = Annotated[
+    sealed.DistributionName,
+    word(uniform="rectangular", u_shaped="arcsine", gaussian="normal"),
+    choices(sealed.DistributionName, "uniform", "u-shaped", "gaussian"),
+]
+_Law = Annotated[
+    sealed.NamedLaw,
+    word(rectangular="uniform", u_shaped="arcsine", gaussian="normal"),
+    choices(sealed.NamedLaw, "rectangular", "u-shaped", "gaussian"),
+]
+
+
+def _key(description: str, **constraints: Any) -> Any:
+    return Field(None, description=description, **constraints)
+
+
+class TypeB(Strict):
+    description: Text = ""
+    standard: Amount | None = _key("A standard uncertainty.")
+    expanded: Amount | None = _key("An expanded uncertainty; give k or probability with it.")
+    k: Positive | None = _key("The coverage factor of `expanded`.")
+    probability: Probability | None = _key("The coverage probability of `expanded`.")
+    half_width: Amount | None = _key("Half the width of the interval that holds the quantity.")
+    limits: tuple[Amount, Amount] | None = _key("The interval's ends, [low, high].")
+    resolution: Amount | None = _key("The display's step δ, which counts δ/√12.")
+    distribution: _Distribution | None = None
+    beta: Annotated[Number, Field(ge=0, le=1)] | None = _key("A trapezoid's top over its base.")
+    inexactness: Amount | None = _key("How far a curvilinear half-width may be out.")
+    dof: Dof | None = _key("Degrees of freedom; infinite if left out.")
+    reliability: Annotated[Fraction, Field(ge=1e-6, le=1)] | None = _key(
+        "The relative uncertainty of the uncertainty (GUM G.4.2), as in 25 %."
+    )
+
+
+class Component(TypeB):
+    name: Text = ""
+
+
+class TableFile(Strict):
+    file: Text | None = _key("CSV, TSV, text, xlsx, xls or ods, relative to this file.")
+    sheet: Text | None = _key("The sheet, where a workbook has several.")
+    rows: Text | None = _key("The rows to read, as the file numbers them: 2-11.")
+    decimal: Annotated[Literal["point", "comma"], word(**{".": "point", ",": "comma"})] | None = (
+        None
+    )
+    delimiter: (
+        Annotated[
+            Literal["comma", "semicolon", "tab", "space", "bar", "none"],
+            word(**{",": "comma", ";": "semicolon", "|": "bar", "": "space", "spaces": "space"}),
+        ]
+        | None
+    ) = None
+    encoding: Text | None = _key("As in cp1250, where the file's own is misjudged.")
+
+    def selection(self) -> Selection:
+        names = {field.name for field in fields(Selection)}
+        return Selection(**{name: value for name, value in self if name in names})
+
+
+class SeriesKeys(TableFile):
+    column: Text | None = _key("A column's name, or its number from 1.")
+    unit: Text | None = _key("The column's unit, in place of any that the file gives.")
+    n: Annotated[Whole, Field(ge=1, le=limits.PLANNED_READINGS)] | None = None
+    mean: Amount | None = None
+    sd: Amount | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+
+
+_List = Annotated[Amounts, Tag("<list>")]
+_Text = Annotated[Text, Tag("<text>")]
+_SERIES = by_shape("a list, text or keys")
+Series = Annotated[_List | _Text | Annotated[SeriesKeys, Tag("<map>")], _SERIES]
+
+
+class ReadingsKeys(SeriesKeys):
+    groups: Annotated[list[Series], Field(min_length=2)] | None = _key("Days, operators or runs.")
+
+
+class Alpha(Strict):
+    a: Number
+    b: Number
+
+
+class LawKeys(Strict):
+    kurtosis: Annotated[Number, Field(ge=-2)] | None = _key("Excess kurtosis: 0 is normal.")
+    profile: Text | None = _key("A file from `budget profile`.")
+    alpha: Alpha | None = _key("The fit α = a·ln n + b.")
+
+
+class Pooled(Strict):
+    sd: Amount
+    dof: Dof | None = None
+
+
+class Policy(Strict):
+    method: Annotated[str, word()] | None = _key("An observation method, overriding the rules.")
+    outliers: Annotated[Literal["flag", "remove", "keep"], word()] | None = None
+    significance: Annotated[Fraction, Field(ge=0.001, le=0.5)] | None = None
+    autocorrelation: Annotated[Literal["correct", "warn", "ignore"], word()] | None = None
+
+
+class Input(TypeB):
+    value: Amount | None = _key("The estimate. Alone, it is a constant.")
+    unit: Text | None = None
+    components: list[Component] = Field([], description="Several Type B sources.")
+    readings: Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SERIES] | None = (
+        _key("A list, text, a file, a summary, extremes or groups.")
+    )
+    law: (
+        Annotated[
+            Annotated[_Law, Tag("<text>")] | Annotated[LawKeys, Tag("<map>")],
+            by_shape("a law's name, or keys as in {kurtosis: -0.8}"),
+        ]
+        | None
+    ) = _key("What is known of the readings' scatter.")
+    pooled: Pooled | None = _key("Repeatability known from earlier work.")
+    policy: Policy | None = None
+    from_: Text | None = _key("Another budget, whose output this input is.", alias="from")
+    output: Text | None = _key("Which output of that budget.")
+    point: Text | None = _key("Which point of that budget.")
+
+
+class Tolerance(Strict):
+    low: Amount | None = None
+    high: Amount | None = None
+    within: Amount | None = _key("For limits of ± this amount about zero.")
+    rule: Annotated[sealed.DecisionRule, word(nonbinary="non-binary")] = "simple"
+    guard: Annotated[Number, Field(ge=-10, le=10)] | None = _key(
+        "The guard band over U; 1 if left out."
+    )
+
+
+class Output(Strict):
+    model: Text = Field(description="Arithmetic on inputs and other outputs.")
+    unit: Text | None = None
+    description: Text = ""
+    tolerance: Tolerance | None = None
+    cmc: Amount | None = _key("The least U that the lab may report.")
+
+
+class Correlation(Strict):
+    between: Annotated[list[Text], Field(min_length=2)] | None = None
+    r: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    simultaneous: Annotated[list[Text], Field(min_length=2)] | None = None
+
+
+class Coverage(Strict):
+    probability: Probability | None = None
+    k: Annotated[Number, Field(ge=0.2, le=6)] | None = None
+    method: Annotated[sealed.CoverageMethod, word()] | None = None
+    truncate: bool = False
+
+
+Trials = Annotated[Whole, Field(ge=limits.LEAST_TRIALS, le=limits.TRIALS)]
+
+
+class MonteCarlo(Strict):
+    trials: Trials | None = _key("Adaptive if left out.")
+    seed: Annotated[Whole, Field(ge=0, lt=2**64)] | None = None
+    digits: Annotated[Whole, Field(ge=1, le=4)] = 2
+    max_trials: Trials = Field(10**8, description="Where the adaptive procedure gives up.")
+
+
+class Plan(Strict):
+    input: Text
+    target: Amount
+    output: Text | None = None
+    sd: Amount | None = None
+    method: Annotated[sealed.PlanMethod, word()] | None = None
+
+
+class Fit(Strict):
+    intercept: Text
+    slope: Text
+    x: Series
+    y: Series
+    x_unit: Text = ""
+    y_unit: Text = ""
+
+
+class Point(Strict):
+    """Its inputs and outputs hold the keys that differ from the budget's."""
+
+    name: Text = ""
+    inputs: dict[str, dict[str, Any]] = Field({})
+    outputs: dict[str, dict[str, Any]] = Field({})
+
+
+class PointsTable(TableFile):
+    """In `inputs` and `outputs`, {column: NAME} in place of a value takes it from the table."""
+
+    name: Text | None = _key("The column that names the points.")
+    layout: Annotated[Literal["rows", "columns"], word()] = "rows"
+    inputs: dict[str, dict[str, Any]] = Field({})
+    outputs: dict[str, dict[str, Any]] = Field({})
+
+
+class Party(Model):
+    name: Text = ""
+    address: Text = ""
+    country: Text = Field("", description="Two letters, by ISO 3166.")
+    email: Text = ""
+    phone: Text = ""
+
+
+class Item(Model):
+    name: Text = ""
+    manufacturer: Text = ""
+    model: Text = ""
+    serial: Text = ""
+    condition: Text = ""
+
+
+_NAME_OR_KEYS = by_shape("text or keys")
+
+
+class Document(Model):
+    laboratory: Annotated[_Text | Annotated[Party, Tag("<map>")], _NAME_OR_KEYS] = ""
+    accreditation: Text = ""
+    logo: Text = Field("", description="A PNG, JPEG or SVG file.")
+    certificate: Text = Field("", description="The certificate's number.")
+    customer: Annotated[_Text | Annotated[Party, Tag("<map>")], _NAME_OR_KEYS] = ""
+    item: Annotated[_Text | Annotated[Item, Tag("<map>")], _NAME_OR_KEYS] = ""
+    method: Text = ""
+    place: Text = Field("", description="laboratory, customer, or an address.")
+    received: Text = ""
+    calibrated: Text = ""
+    calibrated_until: Text = ""
+    issued: Text = ""
+    conditions: Annotated[_Text | Annotated[dict[str, Text], Tag("<map>")], _NAME_OR_KEYS] = ""
+    traceability: Text = ""
+    adjustment: Text = ""
+    authorised_by: Text = ""
+    role: Text = ""
+    remarks: Text = ""
+
+
+class Rounding(Strict):
+    digits: Annotated[Whole, Field(ge=1, le=2)] = 2
+    up: bool = Field(False, description="Always round U up.")
+    decimal_comma: bool = False
+
+
+class Budget(Strict):
+    """A measurement-uncertainty budget."""
+
+    format: Whole = 1
+    title: Text = ""
+    description: Text = ""
+    rules: Text = Field("calibrated", description="calibrated, published, gum, or a pack's path.")
+    coverage: Coverage | None = None
+    order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    policy: Policy | None = None
+    outputs: dict[str, Output] = Field(min_length=1)
+    inputs: dict[str, Input] = Field({})
+    correlations: list[Correlation] = Field([])
+    fits: list[Fit] = Field([])
+    points: (
+        Annotated[
+            Annotated[list[Point], Field(min_length=1), Tag("<list>")]
+            | Annotated[PointsTable, Tag("<map>")],
+            by_shape("a list of points, or keys that name a table"),
+        ]
+        | None
+    ) = None
+    monte_carlo: MonteCarlo | None = None
+    plan: Plan | None = None
+    rounding: Rounding | None = None
+    document: Document | None = None

@@ -1,0 +1,50 @@
+"""What the sealing of one budget file carries along."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from budget_engine import files, limits, sealed
+from budget_engine.errors import BudgetError, at
+from budget_engine.spec.syntax import models
+from budget_engine.tables import layout
+from budget_engine.tables.cells import Grid
+from budget_engine.tables.columns import Column
+
+
+@dataclass
+class Workspace:
+    """Where one budget file's paths count from, the files read so far, and the warnings."""
+
+    folder: Path
+    notices: list[sealed.Notice] = field(default_factory=list)
+    grids: dict[object, Grid] = field(default_factory=dict)
+    subject: str = ""  # what a warning is about
+    columns: dict[str, Column] = field(default_factory=dict)  # by subject, to check alignment
+    readings: int = 0
+
+    def warn(self, code: str, message: str) -> None:
+        text = f"{self.subject}: {message}" if self.subject else message
+        self.notices.append(sealed.Notice(code=code, message=text))
+
+    def grid(self, keys: models.TableFile, column: str | None = None) -> Grid:
+        if not keys.file:
+            raise BudgetError("`file` is missing; add it")
+        key = (
+            keys.file,
+            keys.sheet,
+            keys.decimal,
+            keys.delimiter,
+            keys.encoding,
+            column and column.isdecimal(),
+        )
+        if key not in self.grids:
+            with at("file"):
+                self.grids[key] = layout.load(
+                    files.beside(self.folder, keys.file), keys.selection(), column
+                )
+        return self.grids[key]
+
+    def count(self, readings: int) -> None:
+        self.readings += readings
+        limits.within(readings, limits.READINGS, "readings", "give their mean, sd and n")
+        limits.within(self.readings, limits.READINGS_IN_ALL, "readings in all", "split the budget")
