@@ -78,6 +78,7 @@ class Input(Figures):
     description: str = ""
     origin: str = ""
     readings: Readings | None = None
+    conversions: list[str] = []
 
 
 class Row(Figures):
@@ -177,6 +178,7 @@ class Output(Figures):
     second_order: SecondOrder | None = None
     conformity: Conformity | None = None
     monte_carlo: MonteCarlo | None = None
+    conversions: list[str] = []
 
 
 class Correlation(Figures):
@@ -199,6 +201,7 @@ class Evaluation(Figures):
     correlations: list[Correlation] = []
     fits: list[Fit] = []
     upstream: dict[str, Input] = {}  # the series of readings in upstream budgets
+    sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
     warnings: list[Notice] = []
 
 

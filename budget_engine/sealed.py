@@ -51,6 +51,7 @@ class Component(Sealed):
     inexactness: Amount | None = None
     dof: float | None = None
     description: str = ""
+    shared: bool | None = None  # across points; None leaves it to whether a point changes it
 
 
 class Alpha(Sealed):
@@ -121,6 +122,7 @@ class Input(Sealed):
     pack: int = 0  # which of the budget's packs judges the readings
     formula: str | None = None  # of an input that is an upstream budget's output
     origin: str = ""  # that budget
+    conversions: list[str] = []
 
 
 class Tolerance(Sealed):
@@ -137,6 +139,8 @@ class Output(Sealed):
     description: str = ""
     tolerance: Tolerance | None = None
     cmc: Amount | None = None
+    conversions: list[str] = []
+    unwrap: bool = False  # each atan2 stays within half a turn of its estimate
 
 
 class Correlation(Sealed):
@@ -170,6 +174,7 @@ class Case(Sealed):
     simultaneous: list[list[str]] = []
     fits: list[Fit] = []
     plan: Plan | None = None
+    sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
 
 
 class Rule(Sealed):
@@ -295,7 +300,11 @@ class Budget(Sealed):
 
     def calculation_hash(self) -> str:
         """Of what the figures depend on, so that a job outlives a corrected address."""
-        plain = self.plain()
+        words = {"__all__": {"conversions"}}
+        case: Any = {"inputs": words, "outputs": words, "sharing": True}
+        plain = self.model_dump(
+            mode="json", exclude_defaults=True, exclude={"cases": {"__all__": case}}
+        )
         return digest([plain.get(key) for key in ("packs", "coverage", "order", "cases")])
 
 

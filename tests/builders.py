@@ -28,3 +28,17 @@ def refusal(given, action=None):
     with pytest.raises(budget_engine.BudgetError) as caught:
         (action or budget_engine.evaluate)(given)
     return str(caught.value)
+
+
+def of_values(model, unit=None, output=None, **values):
+    """Inputs as `t="23 °C"`, each with u = 0.001. A value ends in ! to be exact, and in Δ or • to
+    be declared a difference or a point."""
+    inputs = {}
+    for name, text in values.items():
+        keys = {"value": text.rstrip("!Δ•")} | ({} if "!" in text else {"standard": 0.001})
+        inputs[name] = keys | ({"difference": "Δ" in text} if set(text) & set("Δ•") else {})
+    return budget(model, inputs, unit, output)
+
+
+def said(result):
+    return " ".join(warning.message for warning in result.warnings)

@@ -1,6 +1,6 @@
 """The expression tree. Sums and products are flat, so a long model is not a deep one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 
@@ -78,6 +78,22 @@ def walk(node: Node) -> Iterator[Node]:
 
 def names(node: Node) -> list[str]:
     return list(dict.fromkeys(n.name for n in walk(node) if isinstance(n, Name)))
+
+
+def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
+    """A model with `change` applied to each node, from the leaves up."""
+    match node:
+        case Sum(parts) | Product(parts):
+            node = type(node)(tuple((way, rewritten(part, change)) for way, part in parts))
+        case Power(base, exponent):
+            node = Power(rewritten(base, change), rewritten(exponent, change))
+        case Call(function, arguments):
+            node = Call(function, tuple(rewritten(part, change) for part in arguments))
+    return change(node)
+
+
+def substituted(node: Node, others: Mapping[str, Node]) -> Node:
+    return rewritten(node, lambda n: others.get(n.name, n) if isinstance(n, Name) else n)
 
 
 def rank(node: Node) -> int:

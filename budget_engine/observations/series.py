@@ -10,6 +10,7 @@ import numpy as np
 from budget_engine import sealed
 from budget_engine.arrays import Floats, dot
 from budget_engine.distributions import Student
+from budget_engine.errors import BudgetError
 from budget_engine.observations import laws, rounding_step
 
 Form = Literal["list", "summary", "extremes", "groups"]
@@ -145,6 +146,11 @@ def of_input(item: sealed.Input, probability: float, simultaneous: bool = False)
     assert item.readings
     series = _from_readings(item.readings)
     level = (series.low + series.high) / 2 if series.form == "extremes" else series.mean
+    if item.pooled and not item.pooled.sd.at(level):
+        raise BudgetError(
+            "the pooled sd is a share of the readings' mean, which is zero; add an absolute part, "
+            "as in '0.1 % of value + 0.01', or write it as an amount"
+        )
     return replace(
         series,
         law=item.law,

@@ -15,7 +15,7 @@ from budget_engine.observations.rules.trace import account
 from budget_engine.operations import Location, Progress, unwatched
 from budget_engine.propagation import evaluation
 from budget_engine.spec import packs, seal
-from budget_engine.spec.inputs import estimates
+from budget_engine.spec.inputs import known
 from budget_engine.spec.seal import Given
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
@@ -81,7 +81,7 @@ def type_a(
     item = validated(models.Input, {**given, "readings": readings})
     coverage = seal.coverage_of(validated(models.Coverage, {"probability": probability}))
     space = Workspace(Path())
-    one = estimates.seal(item, estimates.unit_of(item), None, space)
+    one = known.of_estimate("readings", item, None, space).item
     with at("rules"):
         pack = packs.load(str(rules))
     found = account(decide(series.of_input(one, coverage.probability), pack), one)

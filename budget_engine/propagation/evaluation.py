@@ -90,6 +90,7 @@ class _Case:
             outputs=outputs,
             correlations=[self.correlation(a, b, outputs) for a, b in combinations(outputs, 2)],
             fits=[fit for fit in self.linear.inputs.fits if fit.slope in inputs],
+            sharing=self.case.sharing,
             warnings=self.warnings,
         )
 
@@ -111,6 +112,7 @@ class _Case:
             description=item.description,
             origin=item.origin,
             readings=readings,
+            conversions=item.conversions,
         )
 
     def output(self, name: str) -> results.Output:
@@ -168,6 +170,7 @@ class _Case:
             second_order=added
             and results.SecondOrder(variance=added.variance, dof=results.finite(added.dof)),
             conformity=judged,
+            conversions=item.conversions,
         )
 
     def doubts(self, found: list[Term], wide: Expansion, value: float) -> Iterator[tuple[str, str]]:

@@ -11,7 +11,7 @@ from budget_engine import sealed
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError, Problem, listed
-from budget_engine.expression import derivatives, tree
+from budget_engine.expression import branches, derivatives, tree
 from budget_engine.expression.derivatives import Jet
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_formula
@@ -60,6 +60,12 @@ class Linearisation:
                 jet = derivatives.combine([(1, jet), (1, self.jets[name])])
             self.kinks[name] = [n for used in tree.names(node) for n in self.kinks.get(used, ())]
             self.jets[name] = self._usable(name, jet)
+        self.steps = tuple((name, self._unwrapped(name, node)) for name, node in self.steps)
+
+    def _unwrapped(self, name: str, node: tree.Node) -> tree.Node:
+        if name not in self.case.outputs or not self.case.outputs[name].unwrap:
+            return node
+        return branches.unwrapped(node, lambda used: float(self.jets[used].value))
 
     def values_at(self, shifts: dict[str, Floats]) -> dict[str, Numeric]:
         values = {name: value + shifts.get(name, 0.0) for name, value in self.inputs.values.items()}

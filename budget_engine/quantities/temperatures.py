@@ -1,157 +1,175 @@
-"""Temperatures as in a lab's notebook: which sums are points on a scale, and which intervals."""
+"""Sums of temperatures: a point on a scale, or a difference, and the question where it is open."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 
-from budget_engine.errors import BudgetError
-from budget_engine.expression import tree
-from budget_engine.quantities import units
-from budget_engine.quantities.amounts import THERMODYNAMIC
-from budget_engine.quantities.measures import Measure, Notes, shifted
+from budget_engine.errors import BudgetError, listed
+from budget_engine.quantities import kinds, units
+from budget_engine.quantities.inquiry import Inquiry, Question
+from budget_engine.quantities.kinds import Reading
+from budget_engine.quantities.measures import Certainty, Kind, Measure, Term
+from budget_engine.quantities.units import Unit
 
-Value = Callable[[tree.Node], float]
-_CODE = "temperature"
-_REMEDY = "write kelvin(t) for the thermodynamic temperature"
-
-
-def _is_point(part: Measure) -> bool:
-    return part.celsius and part.kind == "point"
+CODE = "temperature"
+KELVIN = "write kelvin(t) for the thermodynamic temperature"
+WORDS: dict[Kind, str] = {"point": "a temperature", "difference": "a difference"}
 
 
-def addend(part: Measure, parts: list[Measure], value: Value) -> Measure:
-    """In `t - 20`, the 20 is on the scale of t."""
-    if not part.literal or part.is_zero:
-        return part
-    if 273 <= abs(size := value(part.node)) <= 273.2 or 459 <= abs(size) <= 460:
-        raise BudgetError(f"{size:g} looks like a conversion by hand; {_REMEDY}")
-    unit = next(other.unit for other in parts if other.celsius)
-    return replace(part, unit=unit, kind="point", weight=1)
+def addend(part: Measure, unit: Unit, inquiry: Inquiry) -> Measure:
+    """In `t - 20`, the 20 is in `unit`."""
+    if 273 <= abs(size := inquiry.value(part.node)) <= 273.2 or 459 <= abs(size) <= 460:
+        raise BudgetError(f"{size:g} looks like a conversion by hand; {KELVIN}")
+    term = Term(part.text, unit, size, exact=True)
+    return replace(part, unit=unit, kind="point", terms=(term,))
 
 
-def added(total: Measure, terms: list[tuple[int, Measure]], value: Value, notes: Notes) -> Measure:
-    """`t + correction` is a point and `t - t0` an interval; longer sums go from left to right."""
-    points = [(sign, part) for sign, part in terms if _is_point(part)]
-    in_kelvin = [(sign, part) for sign, part in terms if _is_thermodynamic(part, value)]
+def suggested(terms: list[tuple[int, Measure]], inquiry: Inquiry) -> Kind | None:
+    """By its form, `t + correction` is a point and `t - t0` a difference."""
+    points = [(sign, part) for sign, part in terms if part.celsius and part.kind == "point"]
+    hot = [sign for sign, part in terms if _is_thermodynamic(part, inquiry)]
+    if hot:
+        return None if points else "point" if sum(hot) else "difference"
     if not points:
-        balance = sum(sign for sign, _ in in_kelvin)
-        known = in_kelvin or all(part.kind for _, part in terms)
-        if in_kelvin and total.celsius:  # a difference in °C added to a temperature in K
-            total = total.converted(in_kelvin[0][1].unit)
-        unclear = any(part.unclear for _, part in terms)
-        kind = ("point" if balance else "interval") if known else None
-        return replace(total, kind=kind, unclear=unclear)  # type: ignore[arg-type]
-    if in_kelvin and sum(sign for sign, _ in in_kelvin):
-        size = value(in_kelvin[0][1].node) * in_kelvin[0][1].unit.factor
-        notes[_CODE] = (
-            f"{size:g} K beside a temperature in {total.unit.text} counts as an interval; if both "
-            f"are temperatures, {_REMEDY}"
-        )
-    weight = sum(sign * part.weight for sign, part in points)
-    other_scale = [(s, part) for s, part in points if part.unit.zero != total.unit.zero]
-    if other_scale:
-        if abs(weight) > 1e-9:
-            notes[_CODE] = (
-                f"°C and °F are added; the later one counts as an interval. Else {_REMEDY}"
-            )
-        else:
-            offset = sum(s * p.weight * units.offset(p.unit, total.unit) for s, p in other_scale)
-            total = replace(total, node=shifted(total.node, offset))
-    subtracts = any(sign < 0 for sign, _ in points)
-    after_difference = next(part for _, part in terms if part.celsius).kind == "interval"
-    first_sign = points[0][0]
-    point = not after_difference and not subtracts and first_sign > 0
-    if not point and not after_difference and weight == 1 and len(points) > 2:
-        # t + (t1 - t2) written out, or t + correction - t0: the sizes tell which is likelier.
-        point = min(abs(value(part.node)) for _, part in points) >= 2
-    unclear = after_difference or (subtracts and abs(weight) > 1e-9)
-    if subtracts and len(points) == 2 and 0 < abs(value(points[1][1].node)) < 1:
-        unclear = True  # t - correction
-    unclear = unclear or any(part.unclear for _, part in terms)
-    return replace(total, kind="point" if point else "interval", weight=weight, unclear=unclear)
+        return "difference" if all(part.kind for _, part in terms) else None
+    first = next(part for _, part in terms if part.celsius)
+    if first.kind == "difference" and first.terms[1:]:
+        return "difference"  # (t1 - t2) + correction
+    if all(sign > 0 for sign, _ in points):
+        return "point"
+    if sum(sign for sign, _ in points) == 1 and len(points) > 2:
+        large = min(abs(inquiry.value(part.node)) for _, part in points) >= 2
+        return "point" if large else "difference"  # t + t1 - t2, or t + correction - t0
+    return "difference"
 
 
-def _is_thermodynamic(part: Measure, value: Value) -> bool:
-    if part.celsius or part.kind == "interval":
-        return False
-    return part.kind == "point" or abs(value(part.node) * part.unit.factor) >= THERMODYNAMIC
+def _is_thermodynamic(part: Measure, inquiry: Inquiry) -> bool:
+    if part.celsius or part.kind:
+        return not part.celsius and part.kind == "point"
+    return abs(inquiry.value(part.node) * part.unit.factor) >= kinds.THERMODYNAMIC
 
 
-def multiplied(
-    result: Measure, factors: list[tuple[int, Measure]], value: Value, notes: Notes
+def settled(
+    part: Measure,
+    unit: Unit | None,
+    inquiry: Inquiry,
+    declared: Kind | None = None,
+    expected: Kind | None = None,
 ) -> Measure:
-    """In a product, °C counts as written."""
-    for way, part in factors:
-        if way < 0 and _is_point(part):
-            notes[_CODE] = f"the model divides by a temperature in {part.unit.text}; {_REMEDY}"
-    from_celsius = result.from_celsius or any(_is_point(part) for _, part in factors)
-    if from_celsius and any(_is_thermal(part.unit) for _, part in factors):
-        notes[_CODE] = (
-            "a temperature in °C or °F counts as written in a product, but a gas or radiation law "
-            f"needs the absolute one; {_REMEDY}"
+    """As one term in `unit`, or on its own scale. `expected` is a second sign of its kind."""
+    every = [r for r in kinds.readings(part.terms) if declared in (None, r.kind)]
+    if not every:
+        every = _unbalanced(part, declared)
+    if unit and unit.factor < 0.1:  # nobody states a room's temperature in mK
+        expected = expected or "difference"
+    taken, rivals = _likeliest(part, every, expected, inquiry)
+    sure = len({reading.kind for reading in every}) == 1
+    doubted = any(rival.kind != taken.kind for rival in rivals)
+    certainty: Certainty = "declared" if sure else "open" if doubted else "likely"
+    unit = unit or _own_unit(part, taken)
+    differing = [r for r in rivals if abs(r.offset(unit.zero) - taken.offset(unit.zero)) > 1e-6]
+    if differing:
+        taken = inquiry.choose(_question(part, taken, differing[0]), taken, differing[0])
+    _check_gains(taken, unit, inquiry)
+    found = inquiry.rescaled(part, unit, units.tidy(taken.offset(unit.zero) / unit.factor))
+    _list_conversions(part, taken, unit, inquiry)
+    lone = part.terms[0] if len(part.terms) == 1 else None
+    term = Term(
+        name=part.text,
+        unit=unit,
+        value=inquiry.value(found.node),
+        kind=taken.kind,
+        certainty=certainty,
+        key=lone.key if lone else "",
+        exact=part.fixed,
+        absolute=unit.zero is None and any(t.absolute for t in taken.points),
+    )
+    return replace(found, kind=taken.kind, terms=(term,))
+
+
+def _unbalanced(part: Measure, declared: Kind | None) -> list[Reading]:
+    """For a sum such as 2·t, which is neither: it counts as written, on its first term's scale."""
+    if declared and kinds.readings(part.terms):
+        names = listed(term.name for term in part.terms if term.declared)
+        other: Kind = "point" if declared == "difference" else "difference"
+        raise BudgetError(
+            f"{part.text} cannot be {WORDS[declared]}, since with the `difference` of {names} it "
+            f"is {WORDS[other]}; correct one `difference`"
         )
-    result = replace(result, from_celsius=from_celsius)
-    bearing = [(way, part) for way, part in factors if part.unit.dimensions]
-    if result.unit.dimensions != units.TEMPERATURE:
-        return result
-    if len(bearing) > 1:  # V/(V/°C) is read off its own scale
-        return replace(result, kind="point", weight=1, unclear=True) if result.celsius else result
-    part = bearing[0][1]
-    if not _is_point(part):
-        return replace(result, kind="interval" if part.kind == "interval" else None)
-    weight = part.weight * math.prod(
-        value(tree.Product(((way, other.node),))) * other.unit.factor**way
-        for way, other in factors
-        if other is not part
+    whole = Term(part.text, part.unit, 0)
+    both = [Reading("point", (whole,)), Reading("difference", ())]
+    return [reading for reading in both if declared in (None, reading.kind)]
+
+
+def _list_conversions(part: Measure, reading: Reading, unit: Unit, inquiry: Inquiry) -> None:
+    """The sum as a whole, if it is in one unit; else each of its terms."""
+    points = {term.name for term in reading.points}
+    each = [(term.name, term.unit, term.name in points) for term in part.terms]
+    if len({term.unit for term in part.terms}) == 1:
+        each = [(part.text, part.terms[0].unit, reading.kind == "point")]
+    for name, own, point in each:
+        offset = units.offset(own, unit) if point else 0
+        inquiry.ledger.converted(name, own, unit, units.ratio(own, unit), offset)
+
+
+def _likeliest(
+    part: Measure, every: list[Reading], expected: Kind | None, inquiry: Inquiry
+) -> tuple[Reading, list[Reading]]:
+    """The reading to take, and those to ask about."""
+    plausible = [reading for reading in every if reading.plausible] or every[:2]
+    form, size = part.kind, abs(inquiry.value(part.node) * part.unit.factor)
+    if form is None and not part.celsius:
+        form = "point" if size >= kinds.THERMODYNAMIC else "difference"
+    if expected == "difference" and size < 1:
+        form = expected
+    taken = next((reading for reading in plausible if reading.kind == form), plausible[0])
+    if taken.kind == expected:
+        return taken, [r for r in plausible if r.kind == expected and r is not taken]
+    rivals = [reading for reading in plausible if reading is not taken]
+    # The form of the sum, or what is expected of it, speaks against the sizes.
+    against = {form, expected} - {None, taken.kind}
+    opposed = [reading for reading in every if reading.kind in against]
+    return taken, rivals or sorted(opposed, key=lambda reading: not reading.points)[:1]
+
+
+def _own_unit(part: Measure, reading: Reading) -> Unit:
+    """A difference in °C added to a temperature in K is in K."""
+    if reading.kind == "point" and all(t.unit.zero != part.unit.zero for t in reading.points):
+        return max(reading.points, key=lambda term: term.weight).unit
+    return part.unit
+
+
+def _question(part: Measure, taken: Reading, other: Reading) -> Question:
+    own, others = ({term.name for term in reading.points} for reading in (taken, other))
+    changed = [term for term in part.terms if (term.name in own) != (term.name in others)]
+    term = next((term for term in changed if term.key), None)
+    if not term:
+        return Question(
+            f"{part.text} was taken as {WORDS[taken.kind]}",
+            f"as {WORDS[other.kind]}",
+            f"make {part.text} an output, if it is none, and give it `difference: true` or `false`",
+        )
+    kind, opposite = (
+        WORDS["point" if term.name in names else "difference"] for names in (own, others)
     )
-    # (t1 + t2)/2 and t·(1 + gain) stay temperatures; 0.001·t is a correction.
-    if abs(weight) < 0.1:
-        return replace(result, kind="interval")
-    return replace(result, kind="point", weight=weight, unclear=part.unclear)
+    return Question(f"{term.name} was taken as {kind}", f"as {opposite}", f"give {term.key}")
 
 
-def _is_thermal(unit: units.Unit) -> bool:
-    """Whether it is an energy or a power per kelvin, as k, R and σ are."""
-    powers = dict(unit.dimensions)
-    thermal = (powers.get("temperature", 0), powers.get("time", 0))
-    return (
-        thermal in ((-1, -2), (-4, -3)) and "current" not in powers and powers.get("length", 0) >= 0
-    )
+def _check_gains(reading: Reading, unit: Unit, inquiry: Inquiry) -> None:
+    """A gain on a temperature acts from the zero of its scale, so the scale matters."""
+    for term in reading.points:
+        fractional = abs(term.weight) != 1
+        moved = term.unit.zero != unit.zero and (fractional or term.unit.zero != 273.15)
+        if term.scaled and moved and reading.kind == "point":
+            inquiry.ledger.warn(
+                CODE,
+                f"the temperature {term.name} is multiplied as written, in {term.unit.text}, and "
+                f"only then converted to {unit.text}; if the factor is for {unit.text}, convert "
+                f"{term.name} first, in an output of its own",
+            )
 
 
-def raised(base: Measure, power: float, notes: Notes) -> Measure:
-    if _is_point(base) and (power < 0 or power % 1):
-        notes[_CODE] = f"a temperature in {base.unit.text} is raised to {power:g}; {_REMEDY}"
-    from_celsius = base.from_celsius or _is_point(base)
-    return Measure(base.node, literal=base.literal, fixed=base.fixed, from_celsius=from_celsius)
-
-
-def in_kelvin(part: Measure) -> Measure:
-    if part.unit.dimensions != units.TEMPERATURE:
+def in_kelvin(part: Measure, inquiry: Inquiry) -> Measure:
+    if not part.unit.is_temperature:
         raise BudgetError(f"kelvin() takes a temperature, not {part.unit}; give it a unit, as °C")
-    kelvin = units.parse_unit("K")
-    node = shifted(part.converted(kelvin).node, units.offset(part.unit, kelvin))
-    return Measure(node, kelvin, literal=part.literal, fixed=part.fixed, kind="point")
-
-
-def on_scale(part: Measure, unit: units.Unit, size: float, notes: Notes) -> Measure:
-    """A quantity in another unit, a temperature on its new scale; `size` is its rough value."""
-    result = part.converted(unit)
-    if part.unit.zero == unit.zero:
-        return result
-    kind, unclear = part.kind, part.unclear
-    if kind is None:
-        kelvins = abs(size * part.unit.factor)
-        kind, unclear = "point" if kelvins >= THERMODYNAMIC else "interval", kelvins >= 2
-    elif kind == "point" and part.celsius and (abs(size) < 1 or unit.factor < 0.1):
-        # A correction of 0.02 °C asked for in mK is an interval; 0.01 °C in K may be either.
-        kind, unclear = "interval" if unit.factor < 0.1 and abs(size) < 1 else kind, True
-    if unclear:
-        reading = "a temperature" if kind == "point" else "a difference"
-        notes[_CODE] = (
-            f"the result was converted from {part.unit.text} to {unit.text} as {reading}, which "
-            f"the model leaves open; to be sure, keep to one unit, or {_REMEDY}"
-        )
-    offset = units.offset(part.unit, unit) if kind == "point" else 0
-    weight = float(kind == "point" and unit.zero is not None)
-    return replace(result, node=shifted(result.node, offset), kind=kind, weight=weight)
+    # An output that might have been a difference is a point, now that kelvin() says so.
+    found = settled(part, units.parse_unit("K"), inquiry, declared="point")
+    return replace(found, terms=(replace(found.terms[0], absolute=True),), from_celsius=False)

@@ -2,66 +2,41 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
 
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.expression import tree
-from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.tree import Node
-from budget_engine.quantities import temperatures, units
-from budget_engine.quantities.measures import Measure, Notes, scaled
+from budget_engine.quantities import levels, products, scales, temperatures, units
+from budget_engine.quantities.inquiry import Inquiry
+from budget_engine.quantities.measures import Measure, Term, joined
+from budget_engine.quantities.scales import Scale
 from budget_engine.quantities.units import PURE, Unit
 
-_NAMED = ("Ω", "W", "V", "A", "N", "Pa", "C", "F", "H")
+Terms = list[tuple[int, Measure]]
 
 
 @dataclass
 class Checker:
-    """`known` holds the inputs and outputs, and `values` their rough values."""
+    """One pass over one model. `known` holds the inputs and outputs, and `used` the model's."""
 
     known: Mapping[str, Measure]
-    values: Mapping[str, float]
-    notes: Notes
+    used: set[str]
+    inquiry: Inquiry
+    unit: Unit | None = None  # of the output
+    scale: Scale | None = None  # of the innermost product that has one
+    beside_one: set[int] = field(default_factory=set)  # the terms that are added to 1
 
-    def value(self, node: Node) -> float:
-        return float(evaluate(node, self.values.__getitem__))
-
-    def output(self, model: Node, unit: Unit | None) -> Measure:
-        """The model in `unit`, or in the unit that it yields."""
-        used = [self.known[name].unit for name in tree.names(model) if name in self.known]
-        found = self.measure(model, unit)
-        if units.mix_turns_and_angles([*used, unit or PURE]) and "pi" not in tree.names(model):
-            self.notes["turns"] = (
-                "the model mixes turns a second (Hz, rpm) with an angle a second, and units do "
-                "not bring in the 2π between them; write it, as in 2 * pi * f"
-            )
-        if unit is None:
-            return found
-        if not any(used) and not found.unit:
-            if unit.flavour != "ratio":  # with no units to convert, the output's is a label
-                return Measure(found.node, unit)
-            self.notes["unit-assumed"] = (
-                f"the inputs have no unit, so the result is a pure number and was multiplied by "
-                f"{1 / unit.factor:g} to give {unit.text}; if they are in {unit.text}, say so"
-            )
-        if unit.flavour == "level" and not any(u.flavour == "level" for u in used):
-            calls = (n.function for n in tree.walk(model) if isinstance(n, tree.Call))
-            if not any(FUNCTIONS[name].units == "level" for name in calls):
-                raise BudgetError(f"a ratio is not a level in {unit.text}; write 20 * log10(…)")
-        if isinstance(model, tree.Product) and not found.unit:
-            self.watch_literals(model, unit)
-        try:
-            return temperatures.on_scale(found, unit, self.value(found.node), self.notes)
-        except BudgetError as error:
-            raise BudgetError(f"the model's result does not fit `unit`: {error}") from None
+    def __post_init__(self) -> None:
+        self.units = [self.known[name].unit for name in self.used if name in self.known]
+        self.has_temperatures = any(unit.is_temperature for unit in self.units)
 
     def measure(self, node: Node, preferred: Unit | None = None) -> Measure:
         found = self._measure(node, preferred)
-        if found.literal and not math.isfinite(self.value(found.node)):
+        if found.literal and not math.isfinite(self.inquiry.value(found.node)):
             raise BudgetError(f"{quoted(tree.unparse(node))} is not a finite number; correct it")
-        return found
+        return found if found.node is node else replace(found, written=node)
 
     def _measure(self, node: Node, preferred: Unit | None) -> Measure:
         match node:
@@ -72,9 +47,11 @@ class Checker:
             case tree.Name(name):
                 raise BudgetError(f"unknown name {quoted(name)}; {suggest(name, self.known)}")
             case tree.Sum(terms):
+                if any(term == tree.Number(1) for _, term in terms):
+                    self.beside_one.update(id(term) for _, term in terms)
                 return self.sum(node, [(s, self.measure(term)) for s, term in terms], preferred)
-            case tree.Product(factors):
-                return self.product(node, [(way, self.measure(f)) for way, f in factors])
+            case tree.Product():
+                return self.product(node)
             case tree.Power(base, exponent):
                 return self.power(self.measure(base), self.pure(exponent, "an exponent"))
             case tree.Call():
@@ -82,27 +59,41 @@ class Checker:
         return Measure(node, literal=True, fixed=True)
 
     def pure(self, node: Node, role: str) -> Measure:
+        outer, self.scale = self.scale, None
         found = self.measure(node)
+        self.scale = outer
+        if found.unit.level and not levels.is_rate(found.unit):
+            found = levels.as_number(found, [*self.units, self.unit or PURE], self.inquiry)
+            return replace(found, unit=PURE, terms=())
         if found.unit.dimensions:
             raise BudgetError(
                 f"{role} must be a pure number, but {quoted(tree.unparse(node))} is in "
                 f"{found.unit}; divide it by an input in that unit"
             )
-        return replace(found, node=scaled(found.node, units.tidy(found.unit.factor)), unit=PURE)
+        return self.inquiry.converted(found, PURE)
 
-    def sum(self, whole: Node, terms: list[tuple[int, Measure]], preferred: Unit | None) -> Measure:
+    def sum(self, whole: Node, terms: Terms, preferred: Unit | None) -> Measure:
+        if lead := next((part for _, part in terms if part.celsius), None):
+            terms = [(sign, self.addend(part, lead)) for sign, part in terms]
         parts = [part for _, part in terms]
-        if any(part.celsius for part in parts):
-            terms = [(sign, temperatures.addend(part, parts, self.value)) for sign, part in terms]
-            parts = [part for _, part in terms]
-        unit = self.common_unit(whole, parts, preferred)
-        nodes = [part.converted(unit).node for part in parts]
-        total = _joined(
-            tree.Sum(tuple(zip((s for s, _ in terms), nodes, strict=True))), unit, parts
-        )
-        if unit.dimensions != units.TEMPERATURE:
-            return total
-        return temperatures.added(total, terms, self.value, self.notes)
+        if unit := levels.add_up(parts):
+            nodes = [part.node for part in parts]
+        else:
+            unit = self.common_unit(whole, parts, preferred)
+            convert = self.inquiry.rescaled if unit.is_temperature else self.inquiry.converted
+            nodes = [convert(part, unit).node for part in parts]
+        total = joined(tree.Sum(tuple(zip((s for s, _ in terms), nodes, strict=True))), unit, parts)
+        if unit.level and not levels.add_up(parts):  # attenuations, now all in one unit
+            return replace(total, terms=(Term(total.text, unit, 1),))
+        within = tuple(term for sign, part in terms for term in part.weighted(sign))
+        kind = temperatures.suggested(terms, self.inquiry) if unit.is_temperature else None
+        return replace(total, kind=kind, terms=within)
+
+    def addend(self, part: Measure, lead: Measure) -> Measure:
+        if not part.literal or part.is_zero:
+            return part
+        unit = scales.of_literal(part, lead, self.scale, self.inquiry)
+        return temperatures.addend(part, unit, self.inquiry)
 
     def common_unit(self, whole: Node, parts: list[Measure], preferred: Unit | None) -> Unit:
         written = [
@@ -113,7 +104,7 @@ class Checker:
         if not written:
             return PURE
         lead, unit = next(
-            ((n, p.unit) for n, p in written if p.celsius or p.unit.flavour == "level"),
+            ((n, p.unit) for n, p in written if p.celsius or p.unit.level),
             (written[0][0], written[0][1].unit),
         )
         for node, part in written:
@@ -131,61 +122,59 @@ class Checker:
         if bare and marked:
             self.watch_bare(bare, marked)
             return PURE
-        fits = preferred and preferred.dimensions == unit.dimensions != units.TEMPERATURE
-        return preferred if preferred and fits and unit.dimensions else unit
+        fits = preferred and preferred.dimensions == unit.dimensions and not unit.is_temperature
+        if preferred and fits and unit.dimensions and preferred.level == unit.level:
+            return preferred
+        return unit
 
     def watch_bare(self, bare: list[Node], unit: Unit) -> None:
         """In `1 + x` the 1 is meant as a pure number; in `100 - x` or `90 - θ` it hardly is."""
         for node in bare:
             unmarked = isinstance(node, tree.Name) and node.name in self.known
             if unmarked or (isinstance(node, tree.Number) and abs(node.value) not in (1, 0.5, 2)):
-                self.notes["unit-assumed"] = (
+                self.inquiry.ledger.warn(
+                    "unit-assumed",
                     f"{quoted(tree.unparse(node))} has no unit, so beside {unit.text} it counts "
                     f"as a pure number (1 is {1 / unit.factor:g} {unit.text}); if it is in "
-                    f"{unit.text}, make it an input with that unit"
+                    f"{unit.text}, make it an input with that unit",
                 )
 
-    def watch_literals(self, product: tree.Product, unit: Unit) -> None:
-        """A model that divides a percentage by 100 converts it a second time."""
-        if not unit.flavour or unit.factor == 1:
-            return
-        by_hand = (180,) if unit.flavour == "angle" else (unit.factor, 1 / unit.factor)
-        for _, factor in product.factors:
-            if isinstance(factor, tree.Number) and any(
-                math.isclose(factor.value, x) for x in by_hand
-            ):
-                self.notes["converted-twice"] = (
-                    f"{unit.text} is converted for you, so the {factor.value:g} in "
-                    f"{quoted(tree.unparse(product))} may convert it twice; if so, take it out"
-                )
-
-    def product(self, whole: tree.Product, factors: list[tuple[int, Measure]]) -> Measure:
-        parts = [part for _, part in factors]
-        node = tree.Product(tuple((way, part.node) for way, part in factors))
-        bearing = tuple((way, part.unit) for way, part in factors if part.unit)
-        for _, unit in bearing:
-            self.watch_literals(whole, unit)
-        unit, factor = _product_unit(bearing)
-        result = _joined(scaled(node, factor), unit, parts)
-        return temperatures.multiplied(result, factors, self.value, self.notes)
+    def product(self, whole: tree.Product) -> Measure:
+        outer, own = self.scale, None
+        if self.has_temperatures:
+            own = scales.of_product(whole, self.known, self.used, id(whole) in self.beside_one)
+        self.scale = scale = own or outer
+        factors = [(way, self.measure(factor)) for way, factor in whole.factors]
+        self.scale = outer
+        return products.multiplied(whole, factors, scale, self.used, self.inquiry)
 
     def power(self, base: Measure, exponent: Measure) -> Measure:
+        if base.unit.level:
+            base = levels.settled(base, None, self.inquiry)
+            if levels.is_absolute(base.unit) and base.terms[0].kind != "difference":
+                levels.warn_of_factor(base, self.inquiry)
         if not base.unit.dimensions:
-            node = tree.Power(scaled(base.node, units.tidy(base.unit.factor)), exponent.node)
-            return _joined(node, PURE, [base, exponent])
-        if not exponent.fixed or not abs(power := self.value(exponent.node)) <= 20:
+            node = tree.Power(self.inquiry.converted(base, PURE).node, exponent.node)
+            return joined(node, PURE, [base, exponent])
+        if not exponent.fixed or not abs(power := self.inquiry.value(exponent.node)) <= 20:
             raise BudgetError(
                 f"a quantity in {base.unit} needs a constant exponent of at most 20; divide it "
                 "by an input in that unit first"
             )
-        raised = temperatures.raised(base, power, self.notes)
+        if base.unit.is_temperature:
+            base = scales.as_factor(base, self.scale, self.inquiry)
+            scales.check_power(base, power, self.inquiry)
         unit = units.of_symbols(units.merged(*((s, n * power) for s, n in base.unit.symbols)))
-        return replace(raised, node=tree.Power(base.node, exponent.node), unit=unit)
+        raised = joined(tree.Power(base.node, exponent.node), unit, [base])
+        raised = replace(raised, from_celsius=base.from_celsius or scales.is_celsius_point(base))
+        if unit.is_temperature:  # the root of a sum of squares
+            return scales.read_off(raised, None, 1, self.inquiry)
+        return raised
 
     def call(self, node: tree.Call) -> Measure:
         name, kind = node.function, FUNCTIONS[node.function].units
         if kind == "kelvin":
-            return temperatures.in_kelvin(self.measure(node.arguments[0]))
+            return temperatures.in_kelvin(self.measure(node.arguments[0]), self.inquiry)
         if kind == "root":
             root = Measure(
                 tree.Number(1 / 2 if name == "sqrt" else 1 / 3), literal=True, fixed=True
@@ -194,60 +183,36 @@ class Checker:
             return replace(found, node=tree.Call(name, tree.children(found.node)[:1]))
         result = units.parse_unit("rad") if kind == "to-angle" else PURE
         if kind != "same" and name != "atan2":
+            if kind == "level":
+                self.watch_logarithm(node.arguments[0])
             argument = self.pure(node.arguments[0], f"the argument of {name}()")
-            return _joined(tree.Call(name, (argument.node,)), result, [argument])
-        parts = [self.measure(argument) for argument in node.arguments]
-        unit = self.common_unit(node, parts, None)
-        call = tree.Call(name, tuple(self.alike(part, unit) for part in parts))
-        if kind == "same":
-            lead = next((part for part in parts if part.unit == unit), parts[0])
-            return replace(_joined(call, unit, parts), kind=lead.kind, weight=lead.weight)
-        return _joined(call, result, parts)
+            return joined(tree.Call(name, (argument.node,)), result, [argument])
+        parts = self.alike(node)
+        lead = next((part for part in parts if not part.is_zero), parts[0])
+        call = tree.Call(name, tuple(part.node for part in parts))
+        if kind != "same":
+            return joined(call, result, parts)
+        found = replace(joined(call, lead.unit, parts), kind=lead.kind, written=node)
+        value = self.inquiry.value(call) if lead.terms else 0
+        terms = tuple(replace(term, name=found.text, value=value) for term in lead.terms)
+        return replace(found, terms=terms)
 
-    def alike(self, part: Measure, unit: Unit) -> Node:
-        if part.is_zero:
-            return part.node
-        return temperatures.on_scale(part, unit, self.value(part.node), self.notes).node
+    def watch_logarithm(self, argument: Node) -> None:
+        part = self.known.get(argument.name) if isinstance(argument, tree.Name) else None
+        if part and part.unit.level:
+            levels.warn_of_factor(part, self.inquiry)
+
+    def alike(self, node: tree.Call) -> list[Measure]:
+        """The arguments in one unit, and on one scale."""
+        parts = [self.measure(argument) for argument in node.arguments]
+        if all(part.unit.level for part in parts):
+            first = levels.settled(parts[0], None, self.inquiry)
+            return [first, *(levels.settled(part, first.unit, self.inquiry) for part in parts[1:])]
+        unit = self.common_unit(node, parts, None)
+        if unit.is_temperature:
+            return [p if p.is_zero else temperatures.settled(p, unit, self.inquiry) for p in parts]
+        return [self.inquiry.converted(part, unit) for part in parts]
 
 
 def _in(unit: Unit) -> str:
     return f"in {unit}" if unit else str(unit)
-
-
-def _joined(node: Node, unit: Unit, parts: list[Measure]) -> Measure:
-    return Measure(
-        node,
-        unit,
-        literal=all(part.literal for part in parts),
-        fixed=all(part.fixed for part in parts),
-        from_celsius=any(part.from_celsius for part in parts),
-    )
-
-
-@lru_cache(maxsize=4096)
-def _product_unit(bearing: tuple[tuple[int, Unit], ...]) -> tuple[Unit, float]:
-    """The simplest unit of a product, and the factor that puts the product in it."""
-    if len(bearing) == 1 and bearing[0][0] > 0:
-        return bearing[0][1], 1
-    raw = units.merged(*((s, n * way) for way, unit in bearing for s, n in unit.symbols))
-    first: dict[object, str] = {}  # mm/m cancels: each dimension keeps its first symbol
-    kept = []
-    for name, power in raw:
-        found = units.symbol(name)
-        if found.flavour != "ratio":
-            key = name if found.flavour == "level" else (found.dimensions, found.flavour)
-            kept.append((first.setdefault(key, name), power))
-    unit = units.of_symbols(units.merged(*kept))
-    ratios = [(name, power) for name, power in raw if units.symbol(name).flavour == "ratio"]
-    if not unit and [power for _, power in ratios] == [1]:
-        unit = units.of_symbols(tuple(ratios))
-    elif len(unit.symbols) > 1:
-        plain = [(s, n) for s, n in unit.symbols if units.symbol(s).dimensions]
-        if len(plain) < len(unit.symbols) and all(n > 0 for _, n in plain) and plain:
-            unit = units.of_symbols(tuple(plain))  # %RH × Pa is a pressure
-        elif not unit.dimensions and len(plain) == len(unit.symbols):
-            unit = PURE
-        elif math.isclose(unit.factor, 1) and len(plain) == len(unit.symbols):
-            named = (units.parse_unit(name) for name in _NAMED)
-            unit = next((u for u in named if u.dimensions == unit.dimensions), unit)
-    return unit, units.tidy(units.of_symbols(raw).factor / unit.factor)

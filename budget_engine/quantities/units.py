@@ -1,111 +1,45 @@
-"""Units as products of symbols. pint knows each symbol; the algebra is ours."""
+"""Units as products of symbols: their grammar, and their algebra."""
 
-import contextlib
 import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
-
-from platformdirs import user_cache_path
 
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.quantities.numbers import normalised
+from budget_engine.quantities.symbols import RATE, SPELLINGS, TEMPERATURE, Powers, symbol
 
-Powers = tuple[tuple[str, float], ...]
-TEMPERATURE: Powers = (("temperature", 1),)
-_RATE: Powers = (("time", -1),)
 _ZERO = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
-
-
-@dataclass(frozen=True)
-class Symbol:
-    factor: float  # to the coherent SI unit
-    dimensions: Powers = ()
-    flavour: str = ""  # of a dimensionless symbol: ratio, humidity, angle or level
-
-
-_OWN = {
-    "%": Symbol(1e-2, flavour="ratio"),
-    "‰": Symbol(1e-3, flavour="ratio"),
-    "ppm": Symbol(1e-6, flavour="ratio"),
-    "ppb": Symbol(1e-9, flavour="ratio"),
-    "%RH": Symbol(1e-2, flavour="humidity"),
-    "°C": Symbol(1, TEMPERATURE),
-    "m°C": Symbol(1e-3, TEMPERATURE),
-    "µ°C": Symbol(1e-6, TEMPERATURE),
-    "°F": Symbol(5 / 9, TEMPERATURE),
-    "rpm": Symbol(1 / 60, _RATE),
-    "rps": Symbol(1, _RATE),
-    **{name: Symbol(1, flavour="level") for name in ("dB", "dBm", "dBW", "dBV", "dBµV", "dBc")},
-    # Conventional scales and counts convert to nothing else.
-    **{
-        name: Symbol(1, ((name, 1),))
-        for name in ("pH", "HRC", "HRB", "HV", "HBW", "NTU", "CFU", "div", "digit", "count")
-    },
-}
-_SPELLINGS = (
-    (r"% ?r\.? ?[hf]\.?(?!\w)", "%RH"),
-    (r"(?:[°º˚] ?|deg ?|deg_)C(?!\w)|℃|celsius", "°C"),
-    (r"(?:[°º˚] ?|deg ?|deg_)F(?!\w)|℉|fahrenheit", "°F"),
-    (r"ohms?\b|\u2126", "Ω"),
-    (r"(?<=V) ?(?:DC|AC|rms)\b", ""),
-    (r"percent", "%"),
-    (r"permille", "‰"),
-    (r"\bdgts?\b", "digit"),
+# Spellings that cross the grammar's own signs, or that may be in any letter case.
+_REWRITTEN = (
+    (r"(?i)% ?r\.? ?[hf]\.?(?!\w)", "%RH"),
+    (r"(?i)(?:[°º˚] ?|deg ?|deg_)C(?!\w)|℃|(?:degrees?[ _])?celsius", "°C"),
+    (r"(?i)(?:[°º˚] ?|deg ?|deg_)F(?!\w)|℉|(?:degrees?[ _])?fahrenheit", "°F"),
+    (r"(?i)ohms?(?=c?m\b|\b)|\u2126", "Ω"),
+    (r"(?i)(?:(?<=V)|(?<=\bA)|(?<=\b[mµuk]A)) ?(?:DC|AC|rms|eff)\b", ""),
+    (r"(?i)percent", "%"),
+    (r"(?i)permille", "‰"),
+    (r"(?i)\bdgts?\b", "digit"),
+    (r"dB ?\((?:1/m|m\^?-1)\)", "dB/m"),
+    (r"dB ?\(([^()\d]+\d?)\)|dB (SPL|FS)\b", r"dB\1\2"),
     (r"\u03bc|(?<=dB)u|u(?=°C)", "µ"),
+    (r"(?i)[°º˚] ?K\b|\bdeg K\b", "K"),
     (r"[°º](?![CF])", "deg"),
+    ("''|\"", "″"),
+    ("'", "′"),
+    (r"\b[rU]/min\b", "rpm"),
+    (r"\b(mm|cm|in) (Hg|H2O)\b", r"\1\2"),
+    (r"\b(ft|in)-(lbf|ozf)\b|\b(lbf|ozf)-(ft|in)\b|(N)-(c?m)\b", r"\1\3\5*\2\4\6"),
+    (r"√(\w+)|sqrt\((\w+)\)", r"\1\2^0.5"),
 )
-_AMBIGUOUS = {
-    "ppt": "per thousand or per trillion; write ‰, or ng/kg",
-    "k": "the kelvin or a prefix alone; write K, or the whole unit, as in kΩ",
-    "mil": "a length or an angle; write thou, or mrad",
-    "gr": "a gram or a grain; write g, or grain",
-    "ton": "metric, short or long; write t, short_ton or long_ton",
-    "gal": "a US or an imperial gallon; write US_liquid_gallon or imperial_gallon",
-}
-_PINT_NAMES = {"Torr": "torr", "mTorr": "mtorr", "″": "arcsec", "′": "arcmin", "Å": "angstrom"}
+# Without ^, a power is one digit: the 15 of 30°15′ and the 30 of 1h30min are no powers.
 _PART = re.compile(
     r" ?(?:(?P<open>\()|(?P<divide>/)|(?P<times>[*.])|"
-    r"(?:(?P<close>\))|(?P<symbol>[a-zA-Z]+H2O|[^\s\d*/^().+-]+|1))"
-    r"(?:\^?(?P<power>-?\d{1,2}(?:\.\d+)?)|\^\((?P<top>-?\d{1,2})(?:/(?P<bottom>[1-9]))?\))?)"
+    r"(?:(?P<close>\))|(?P<symbol>[a-zA-Z]+H2O|[^\s\d*/^().+-]+)|(?:^|(?<=\())1(?![\d^-]))"
+    r"(?:\^(?P<power>-?\d{1,2}(?:\.\d+)?)|(?P<bare>-?[1-9]|-?0\.5)(?!\.?\d)|"
+    r"\^\((?P<top>-?\d{1,2})(?:/(?P<bottom>[1-9]))?\))?)"
 )
-
-
-@lru_cache(maxsize=1)
-def _registry() -> Any:
-    import pint
-
-    # The cache halves start-up. One that is read-only or half-written must not stop a run.
-    with contextlib.suppress(Exception):
-        return pint.UnitRegistry(cache_folder=user_cache_path("budget-engine") / "units")
-    return pint.UnitRegistry()
-
-
-@lru_cache(maxsize=1024)
-def symbol(name: str) -> Symbol:
-    if name in _OWN or name in ("digits", "counts"):
-        return _OWN.get(name) or _OWN[name.removesuffix("s")]
-    if name in _AMBIGUOUS:
-        raise BudgetError(f"{quoted(name)} may be {_AMBIGUOUS[name]}")
-    registry = _registry()
-    try:
-        full = registry.get_name(_PINT_NAMES.get(name, name))
-        factor, root = registry.get_root_units(full)
-        powers = {key.strip("[]"): n for key, n in registry.get_dimensionality(full).items()}
-        proportional = registry.Quantity(0.0, full).to(root).magnitude == 0
-    except Exception:  # pint has many ways to refuse a name
-        proportional = False
-    if not proportional or not full:
-        raise BudgetError(
-            f"unknown unit {quoted(name)}; write symbols such as mm, µV, kΩ, °C or kg/m^3, "
-            "minding the letter case"
-        )
-    flavour = "angle" if not powers and "radian" in str(root) else ""
-    if not powers and not flavour:  # such as a bit, which must not pass for a share of the value
-        powers = {str(root).replace("dimensionless", full): 1}
-    return Symbol(factor / 1000 ** powers.get("mass", 0), tuple(sorted(powers.items())), flavour)
 
 
 def merged(*powers: tuple[str, float]) -> Powers:
@@ -154,6 +88,16 @@ class Unit:
         alone = len(self.symbols) == 1 and self.symbols[0][1] == 1
         return _ZERO.get(self.symbols[0][0]) if alone else None
 
+    @cached_property
+    def level(self) -> str:
+        """The symbol of its decibels, as dBµV in dBµV/m; empty for any other unit."""
+        found = [(s, n) for s, n in self.symbols if symbol(s).flavour == "level"]
+        return found[0][0] if [n for _, n in found] == [1] else ""
+
+    @cached_property
+    def is_temperature(self) -> bool:
+        return self.dimensions == TEMPERATURE and not self.level
+
 
 PURE = Unit()
 
@@ -176,10 +120,8 @@ def of_symbols(symbols: Powers) -> Unit:
 @lru_cache(maxsize=1024)
 def parse_unit(written: str) -> Unit:
     text = normalised(written).replace("**", "^")
-    for pattern, spelling in _SPELLINGS:
-        text = re.sub(pattern, spelling, text, flags=re.I)
-    text = re.sub(r"(?<![A-Za-z])([mckµ]?N)m\b", r"\1*m", text)  # pint has Nm as a yarn count
-    text = re.sub(r"√(\w+)|sqrt\((\w+)\)", r"\1\2^0.5", text)
+    for pattern, spelling in _REWRITTEN:
+        text = re.sub(pattern, spelling, text)
     malformed = BudgetError(f"cannot read the unit {quoted(written)}; write it as in J/(kg·K)")
     groups: list[tuple[int, list[tuple[str, float]]]] = [(1, [])]
     position, way, divided = 0, 1, False
@@ -187,8 +129,10 @@ def parse_unit(written: str) -> Unit:
         if not (part := _PART.match(text, position)):
             raise malformed
         position = part.end()
-        power = float(part["power"] or part["top"] or 1) / float(part["bottom"] or 1)
+        power = float(part["power"] or part["bare"] or part["top"] or 1) / int(part["bottom"] or 1)
         if part["divide"] or part["times"]:
+            if way < 0:
+                raise malformed
             way = -1 if part["divide"] else 1
         elif part["close"]:
             if len(groups) == 1 or way < 0:
@@ -202,16 +146,41 @@ def parse_unit(written: str) -> Unit:
             groups.append((way, []))
             way, divided = 1, False
         else:
-            if part["symbol"] != "1":
-                symbol(part["symbol"])
-                groups[-1][1].append((part["symbol"], way * power))
-            elif power != 1:
-                raise malformed
+            if part["bare"] and _is_second_number(part, text):
+                raise BudgetError(
+                    f"{quoted(written)} holds a second number; write the amount as one number "
+                    "and one unit, as in 1.5 h"
+                )
+            groups[-1][1].extend((name, way * n) for name, n in _spelt(part["symbol"], power))
             way, divided = 1, way < 0
     if len(groups) > 1 or way < 0:
         raise malformed
     symbols = merged(*groups[0][1])
     return Unit(written.strip() if symbols or text != "1" else "", symbols)
+
+
+def _spelt(name: str | None, power: float) -> Powers:
+    """The symbols that one word of a unit stands for."""
+    if name is None:
+        return ()
+    if name == "Nm" and abs(power) == 3:
+        return (("Nm³", power / 3),)
+    if name not in SPELLINGS:
+        symbol(name)
+        return ((name, power),)
+    *first, (last, n) = parse_unit(SPELLINGS[name]).symbols
+    return (*first, (last, n * power))
+
+
+def _is_second_number(part: re.Match[str], text: str) -> bool:
+    """As the 3 of 5ft3in, which a smaller unit of the same kind follows."""
+    following = _PART.match(text, part.end())
+    if not (part["symbol"] and part["bare"].isdecimal() and following and following["symbol"]):
+        return False
+    names = (_spelt(one["symbol"], 1)[-1][0] for one in (part, following))
+    own, other = map(symbol, names)
+    alone = not (following["bare"] or following["power"] or following["top"])
+    return alone and own.dimensions == other.dimensions and other.factor < own.factor
 
 
 def try_unit(written: str) -> Unit | None:
@@ -225,8 +194,9 @@ def try_unit(written: str) -> Unit | None:
 def ratio(source: Unit, target: Unit) -> float:
     """How many of `target` one `source` is, as an interval."""
     flavours = {source.flavour, target.flavour} - {""}
-    references = {u.symbols for u in (source, target) if u.flavour == "level"} - {(("dB", 1),)}
+    references = {symbol(u.level).reference for u in (source, target) if u.level} - {""}
     clash = (len(flavours) > 1 and flavours != {"ratio", "humidity"}) or len(references) > 1
+    clash = clash or (bool(source.level) != bool(target.level) and bool(source and target))
     if source.dimensions != target.dimensions or clash:
         names = {name for unit in (source, target) for name, _ in unit.symbols}
         hint = " (C is the coulomb and F the farad: write °C or °F)" if names & {"C", "F"} else ""
@@ -236,7 +206,7 @@ def ratio(source: Unit, target: Unit) -> float:
 
 def mix_turns_and_angles(found: Collection[Unit]) -> bool:
     """As Hz and rad/s do: alike in the SI, yet 2π apart for one rotation."""
-    rates = [name for unit in found if unit.dimensions == _RATE for name, _ in unit.symbols]
+    rates = [name for unit in found if unit.dimensions == RATE for name, _ in unit.symbols]
     turns = any(name.endswith(("Hz", "hertz", "rpm", "rps")) for name in rates)
     return turns and any(symbol(name).flavour == "angle" for name in rates)
 

@@ -14,7 +14,7 @@ TOLERANCE = 1e-6  # of a figure, or of its u if it is a position; platforms diff
 _POSITIONS = {"value", "mean", "interval", "shortest", "low", "high", "d_low", "d_high"}
 _FRACTIONS = {"share", "r", "probability"}
 _CHOICES = {"method", "rule", "decision", "verdict", "unit", "input", "name", "model"}
-_DIGEST_ONLY = {"warnings", "trace", "conversions", "histogram", "errors"}
+_DIGEST_ONLY = {"warnings", "trace", "conversions", "sharing", "histogram", "errors"}
 _ERRORS = 5  # standard errors by which two runs with other random draws may differ
 
 

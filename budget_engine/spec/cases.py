@@ -1,35 +1,24 @@
 """The cases of one budget file: the budget itself, or one for each calibration point."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
-from pydantic import BaseModel
-
-from budget_engine import files, limits, sealed
-from budget_engine.errors import Problem, Problems, at, quoted, suggest
-from budget_engine.expression import tree
+from budget_engine import limits, sealed
+from budget_engine.errors import Problem, Problems, quoted, suggest
 from budget_engine.expression.parser import NAME
-from budget_engine.quantities import measures, temperatures, units
-from budget_engine.quantities.measures import Measure, Notes
-from budget_engine.spec.chains import Chain, Key, Part
-from budget_engine.spec.inputs import correlations, estimates, fits
+from budget_engine.quantities.units import PURE, Unit
+from budget_engine.spec import zero_shares
+from budget_engine.spec.chains import Chain, Part
+from budget_engine.spec.inputs import correlations, estimates, fits, known
+from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points import point_tables
-from budget_engine.spec.points.overlay import overlay
+from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
-from budget_engine.spec.syntax.key_errors import validated
 from budget_engine.spec.workspace import Workspace
 
-M = TypeVar("M", bound=BaseModel)
-
-
-@dataclass(frozen=True)
-class _Input:
-    item: sealed.Input
-    measure: Measure
-    value: float
-    needs: Key | None = None
+_NO_CHANGE = {"unit", "description", "shared"}  # a point that gives only these keeps the quantity
 
 
 class Cases:
@@ -46,7 +35,8 @@ class Cases:
         self.data, self.spec, self.space, self.chain, self.pack = data, spec, space, chain, pack
         self.problems = Problems()
         self.fits: list[sealed.Fit] = []
-        self.shared: dict[str, _Input] = {}  # the inputs that no point changes
+        self.unchanged: dict[str, Known] = {}  # the inputs as the budget itself gives them
+        self.keys = PointKeys(data, spec, space)
         self.written = {
             key: list(data[key]) if isinstance(data.get(key), Mapping) else []
             for key in ("inputs", "outputs")
@@ -68,6 +58,7 @@ class Cases:
             self.problems.found += [self._placed(p, point, index) for p in problems.found]
             if len(set(self.problems.found)) > 100:
                 break
+        zero_shares.warn(parts, self.space)
         self.space.subject = ""
         for name in self.input_names:
             if name not in self.used and not any(name in (f.intercept, f.slope) for f in self.fits):
@@ -102,22 +93,18 @@ class Cases:
             with self.problems.catch("fits", index):
                 fit, given = fits.seal(item, self.space)
                 self.fits.append(fit)
-                for name, one in given.items():
-                    measure = measures.named(name, units.parse_unit(one.unit))
-                    self.shared[name] = _Input(
-                        one, measure, fit.y[0] if name == fit.intercept else 1
-                    )
+                self.unchanged |= given
 
     def _points(self) -> list[models.Point]:
         points: list[models.Point] = []
         with self.problems.catch("points"):
             self.space.subject = ""
             if isinstance(self.spec.points, models.PointsTable):
-                known = {}
+                units = {}
                 for name, item in self.spec.inputs.items():
                     with Problems().catch():  # a mistake here is reported with its input
-                        known[name] = estimates.unit_of(item)
-                points = point_tables.from_table(self.spec.points, known, self.space)
+                        units[name] = estimates.unit_of(item)
+                points = point_tables.from_table(self.spec.points, units, self.space)
             else:
                 points = self.spec.points or []
             limits.within(len(points), limits.POINTS, "points", "split the calibration")
@@ -148,45 +135,15 @@ class Cases:
             message=f"at point {point.name}: {problem.message}",
         )
 
-    def _at_point(self, section: str, name: str, model: type[M], point: models.Point) -> M:
-        base: M = getattr(self.spec, section)[name]
-        if name not in (own := getattr(point, section)):
-            return base
-        keys = overlay(self.data[section][name], own[name])
-        if (
-            isinstance(base, models.Input)
-            and "unit" not in keys
-            and (unit := estimates.unit_of(base))
-        ):
-            keys["unit"] = unit.text  # so that a bare number means the same at every point
-        return validated(model, keys)
-
     def _case(self, point: models.Point, problems: Problems) -> Part:
-        for section, names in (("inputs", self.input_names), ("outputs", self.written["outputs"])):
-            for name in getattr(point, section):
-                if name not in names or any(name in (f.intercept, f.slope) for f in self.fits):
-                    remedy = f"declare it under `{section}`, or {suggest(name, names)}"
-                    problems.add(f"a point cannot change {quoted(name)}; {remedy}", section, name)
-        found = {}
-        for name in self.spec.inputs:
-            with problems.catch("inputs", name):
-                if name in point.inputs:
-                    found[name] = self._input(
-                        name, self._at_point("inputs", name, models.Input, point)
-                    )
-                else:
-                    if name not in self.shared:
-                        self.shared[name] = self._input(name, self.spec.inputs[name])
-                    found[name] = self.shared[name]
-        found |= {
-            name: self.shared[name] for fit in self.fits for name in (fit.intercept, fit.slope)
-        }
-        items = {}
-        for name in self.spec.outputs:
-            with problems.catch("outputs", name):
-                items[name] = self._at_point("outputs", name, models.Output, point)
-        known = {name: one.measure for name, one in found.items()}
-        outputs = Outputs(known, {name: one.value for name, one in found.items()}, self.space)
+        self._check_point(point, problems)
+        found, common = self._inputs(point, problems)
+        outputs = Outputs(
+            {name: one.measure for name, one in found.items()},
+            {name: one.value for name, one in found.items()},
+            self.space,
+        )
+        items, plan = self.keys.outputs(point, found, self.names, problems)
         own = {name: one.item for name, one in found.items()}
         stated, together = correlations.seal(
             self.spec.correlations, own, self.input_names, self.space, problems
@@ -200,32 +157,41 @@ class Cases:
             fits=self.fits,
         )
         self.used |= outputs.used
-        if self.spec.plan and not problems.found and len(outputs.known) == len(self.names):
+        if plan and not problems.found and len(outputs.known) == len(self.names):
             with problems.catch("plan"):
-                case = case.model_copy(update={"plan": outputs.plan(self.spec.plan, case)})
-        return Part(
-            case, outputs.known, outputs.values, [one.needs for one in found.values() if one.needs]
-        )
+                case = case.model_copy(update={"plan": outputs.plan(plan, case)})
+        needs = [one.needs for one in found.values() if one.needs]
+        return Part(case, outputs.known, outputs.values, needs, common)
 
-    def _input(self, name: str, item: models.Input) -> _Input:
-        self.space.subject = name
-        unit = estimates.unit_of(item)
-        if item.from_ is None:
-            one = estimates.seal(item, unit, self.spec.policy, self.space)
-            one = one.model_copy(update={"pack": self.pack}) if self.pack else one
-            fixed = not one.components and not one.readings
-            return _Input(one, measures.named(name, unit, fixed), estimates.rough_value(one))
-        path, notes = files.beside(self.space.folder, item.from_), Notes()
-        with at("from"):
-            key, there, value = self.chain.output(path, item.point, item.output)
-        with at("unit"):
-            here = there if item.unit is None else temperatures.on_scale(there, unit, value, notes)
-        self.space.subject = name
-        for code, message in notes.items():
-            self.space.warn(code, message)
-        one = estimates.seal(item, here.unit, None, self.space)
-        link = {"formula": tree.unparse(here.node), "origin": path.name}
-        rough = value * units.ratio(there.unit or here.unit, here.unit)
-        return _Input(
-            one.model_copy(update=link), replace(here.standing_for(name), fixed=False), rough, key
-        )
+    def _check_point(self, point: models.Point, problems: Problems) -> None:
+        for section, names in (("inputs", self.input_names), ("outputs", self.written["outputs"])):
+            for name in getattr(point, section):
+                if name not in names or any(name in (f.intercept, f.slope) for f in self.fits):
+                    remedy = f"declare it under `{section}`, or {suggest(name, names)}"
+                    problems.add(f"a point cannot change {quoted(name)}; {remedy}", section, name)
+
+    def _inputs(self, point: models.Point, problems: Problems) -> tuple[dict[str, Known], set[str]]:
+        """The point's inputs, and the names of those that are the budget's own quantities."""
+        fitted = [name for fit in self.fits for name in (fit.intercept, fit.slope)]
+        found, common = {}, set(fitted)
+        for name, item in self.spec.inputs.items():
+            self.space.subject = name
+            with problems.catch("inputs", name):
+                if name in point.inputs:
+                    item, bare = self.keys.input(name, point)
+                    found[name] = self._input(name, item, bare)
+                else:
+                    if name not in self.unchanged:
+                        self.unchanged[name] = self._input(name, item)
+                    found[name] = self.unchanged[name]
+                if item.shared is not False and point.inputs.get(name, {}).keys() <= _NO_CHANGE:
+                    common.add(name)
+        return found | {name: self.unchanged[name] for name in fitted}, common
+
+    def _input(self, name: str, item: models.Input, bare: Unit = PURE) -> Known:
+        if item.from_ is not None:
+            return known.of_link(name, item, self.chain, self.space)
+        one = known.of_estimate(name, item, self.spec.policy, self.space, bare)
+        if not self.pack:
+            return one
+        return replace(one, item=one.item.model_copy(update={"pack": self.pack}))

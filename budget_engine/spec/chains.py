@@ -13,6 +13,8 @@ from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.quantities.measures import Measure
+from budget_engine.spec import sharing
+from budget_engine.spec.sharing import Upstream
 
 Key = tuple[Path, str]  # a budget file, and its point
 
@@ -25,6 +27,7 @@ class Part:
     measures: dict[str, Measure]
     values: dict[str, float]
     needs: list[Key]
+    common: set[str]  # the inputs that are the budget's own quantities, and not the point's
 
 
 @dataclass
@@ -37,7 +40,8 @@ class Chain:
     order: int = 1
     open_files: list[Path] = field(default_factory=list)
     _files: dict[Path, list[Part]] = field(default_factory=dict)
-    _inlined: dict[Key, tuple[str, Part]] = field(default_factory=dict)
+    _inlined: dict[Key, Upstream] = field(default_factory=dict)
+    _needs: dict[Key, list[Key]] = field(default_factory=dict)
 
     def pack_number(self, pack: sealed.Pack) -> int:
         if pack not in self.packs:
@@ -63,11 +67,10 @@ class Chain:
         if key not in self._inlined:
             prefix = f"{sealed.UPSTREAM}{len(self._inlined) + 1}_"
             label = f"{path.name}, point {point}" if point else path.name
-            self._inlined[key] = (
-                prefix,
-                Part(_renamed(part.case, prefix, label), {}, {}, part.needs),
-            )
-        measure = part.measures[name].standing_for(self._inlined[key][0] + name)
+            case = _renamed(part.case, prefix, label)
+            self._inlined[key] = Upstream(path.name, prefix, case, part.values, part.common)
+            self._needs[key] = part.needs
+        measure = part.measures[name].renamed(self._inlined[key].prefix + name)
         return key, measure, part.values[name]
 
     def _parts(self, path: Path) -> list[Part]:
@@ -91,12 +94,16 @@ class Chain:
         """The case with every budget upstream of it."""
         keys = list(dict.fromkeys(part.needs))
         for key in keys:
-            keys += [
-                need for need in dict.fromkeys(self._inlined[key][1].needs) if need not in keys
-            ]
+            keys += [need for need in dict.fromkeys(self._needs[key]) if need not in keys]
         if not keys:
             return part.case
-        cases = [part.case, *(self._inlined[key][1].case for key in keys)]
+        by_file: dict[Path, list[Upstream]] = {}
+        for key in keys:
+            by_file.setdefault(key[0], []).append(self._inlined[key])
+        cases = [part.case]
+        for key in keys:
+            if self._inlined[key] is (points := by_file[key[0]])[0]:
+                cases.append(sharing.joined(points) if points[1:] else points[0].case)
         inputs = {name: item for case in cases for name, item in case.inputs.items()}
         limits.within(len(inputs), limits.INPUTS, "inputs", "split the budget")
         merged = {
@@ -105,6 +112,7 @@ class Chain:
             "correlations": [item for case in cases for item in case.correlations],
             "simultaneous": [item for case in cases for item in case.simultaneous],
             "fits": [item for case in cases for item in case.fits],
+            "sharing": [line for case in cases for line in case.sharing],
         }
         return part.case.model_copy(update=merged)
 
@@ -117,13 +125,14 @@ def _renamed(case: sealed.Case, prefix: str, label: str) -> sealed.Case:
         return [prefix + name for name in plain]
 
     return sealed.Case(
+        name=case.name,
         inputs={
-            prefix + name: item.model_copy(update={"origin": label})
+            prefix + name: item.model_copy(update={"origin": label, "conversions": []})
             for name, item in case.inputs.items()
         },
         outputs={
             prefix + name: sealed.Output(
-                model=item.model, formula=formula(item.formula), unit=item.unit
+                model=item.model, formula=formula(item.formula), unit=item.unit, unwrap=item.unwrap
             )
             for name, item in case.outputs.items()
         },

@@ -1,18 +1,24 @@
 """The outputs of one case: their order, their units, and their limits."""
 
+import math
 from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.expression import tree
+from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, units
-from budget_engine.quantities.measures import Measure, Notes
-from budget_engine.quantities.unit_check import Checker
+from budget_engine.quantities import amounts, checked_models, measures, units
+from budget_engine.quantities.ledger import Ledger
+from budget_engine.quantities.measures import Measure
+from budget_engine.spec import tolerances
 from budget_engine.spec.syntax import models
+from budget_engine.spec.tolerances import Judged
 from budget_engine.spec.workspace import Workspace
+
+_CANCELLED = 0.05
 
 
 class Outputs:
@@ -24,6 +30,7 @@ class Outputs:
         self.known, self.values, self.space = known, values, space
         self.input_units = {name: measure.unit for name, measure in known.items()}
         self.used: set[str] = set()
+        self.errors: set[str] = set()  # the outputs that look like errors of indication
 
     def seal(
         self, items: Mapping[str, models.Output], declared: Collection[str], problems: Problems
@@ -59,24 +66,28 @@ class Outputs:
             return list(needs)
 
     def _one(self, name: str, item: models.Output, model: tree.Node) -> sealed.Output:
-        notes: Notes = {}
+        ledger, self.space.subject = Ledger(), name
         with at("unit"):
-            unit = None if item.unit is None else units.parse_unit(item.unit)
-        checker = Checker(self.known, self.values, notes)
+            unit = None if item.unit is None else ledger.read(units.parse_unit(item.unit))
+        about_zero = item.tolerance is not None and item.tolerance.within is not None
+        is_error = about_zero or measures.named_as_difference(name)
+        wanted = checked_models.Wanted(
+            unit, measures.kind_of(item.difference), "difference" if is_error else None
+        )
         with at("model"):
-            found = checker.output(model, unit)
-        self.space.subject = name
-        for code, message in notes.items():
-            self.space.warn(code, message)
-        self.values[name] = checker.value(found.node)
-        self.known[name] = found.standing_for(name)
-        context = amounts.Context(found.unit, others=self.input_units)
+            found = checked_models.check(model, wanted, self.known, self.values, ledger)
+        self.values[name], self.known[name] = self._value(found.node), found.renamed(name)
+        if is_error or self._cancels(found.node):
+            self.errors.add(name)
+        context = amounts.Context(found.unit, ledger, others=self.input_units, name=name)
         with at("cmc"):
-            cmc = None if item.cmc is None else amounts.amount(item.cmc, context)
+            cmc = None if item.cmc is None else self._size(item.cmc, context.under("cmc"))
         with at("tolerance"):
-            tolerance = item.tolerance and _tolerance(item.tolerance, found, context)
+            judged = Judged(found, self.values[name], name in self.errors, self.values)
+            tolerance = item.tolerance and tolerances.seal(item.tolerance, judged, context)
         for amount in (cmc, *((tolerance.low, tolerance.high) if tolerance else ())):
             self.used.update(amount.of if amount else ())
+        self.space.pass_on(ledger)
         return sealed.Output(
             model=item.model,
             formula=tree.unparse(found.node),
@@ -84,7 +95,43 @@ class Outputs:
             description=item.description,
             tolerance=tolerance,
             cmc=cmc,
+            conversions=ledger.conversions,
+            unwrap=self._nears_cut(found.node),
         )
+
+    def _value(self, node: tree.Node) -> float:
+        return float(evaluate(node, self.values.__getitem__))
+
+    def _nears_cut(self, formula: tree.Node) -> bool:
+        calls = (n for n in tree.walk(formula) if isinstance(n, tree.Call))
+        return any(n.function == "atan2" and abs(self._value(n)) > math.pi / 2 for n in calls)
+
+    def _cancels(self, node: tree.Node) -> bool:
+        """Whether it is a small difference of large numbers, as an error of indication is."""
+        match node:
+            case tree.Name(name):
+                return name in self.errors
+            case tree.Sum(terms):
+                largest = max((term for _, term in terms), key=lambda t: abs(self._value(t)))
+                small = abs(self._value(node)) < _CANCELLED * abs(self._value(largest))
+                return small or self._cancels(largest)
+            case tree.Product(factors):
+                return any(way > 0 and self._cancels(factor) for way, factor in factors)
+            case tree.Call("abs", (argument,)):
+                return self._cancels(argument)
+        return False
+
+    def _size(self, written: str | float, context: amounts.Context) -> sealed.Amount:
+        """A CMC or a target. A scope's 'of reading' is no share of the error."""
+        size, name = amounts.amount(written, context), context.name
+        if size.relative and name in self.errors and not amounts.names(written, name):
+            context.ledger.warn(
+                "share-of-error",
+                f"its {context.key} {quoted(written)} was taken as a share of {name} itself, "
+                "which looks like an error and not the quantity measured; name the input that it "
+                f"is a share of, or write 'of {name}' if that is meant",
+            )
+        return size
 
     def plan(self, item: models.Plan, case: sealed.Case) -> sealed.Plan:
         own = [name for name in case.outputs if not name.startswith(sealed.UPSTREAM)]
@@ -105,55 +152,15 @@ class Outputs:
                     f"say which `output` the target is for; {suggest(output, own)}", ("output",)
                 )
             )
+        ledger, self.space.subject = Ledger(), "plan"
         with at("target"):
-            context = amounts.Context(self.known[output].unit, others=self.input_units)
-            target = amounts.amount(item.target, context)
+            unit = self.known[output].unit
+            context = amounts.Context(unit, ledger, "target", others=self.input_units, name=output)
+            target = self._size(item.target, context)
         with at("sd"):
-            context = amounts.Context(self.known[item.input].unit)
+            context = amounts.Context(self.known[item.input].unit, ledger, "sd")
             sd = None if item.sd is None else amounts.amount(item.sd, context)
+        self.space.pass_on(ledger)
         return sealed.Plan(
             input=item.input, output=output, target=target, sd=sd, method=item.method
         )
-
-
-def _tolerance(
-    item: models.Tolerance, output: Measure, context: amounts.Context
-) -> sealed.Tolerance:
-    if (item.within is None) == (item.low is None and item.high is None):
-        raise BudgetError("give `low`, `high` or both, or else `within`")
-    if item.guard is not None and item.rule == "simple":
-        raise BudgetError("`guard` needs `rule: guarded` or `rule: non-binary`")
-    if item.guard is not None and item.guard < 0 and item.rule == "non-binary":
-        raise BudgetError("a non-binary rule has a band on both sides; make `guard` positive")
-    ends: dict[str, sealed.Amount] = {}
-    for key in ("low", "high"):
-        if item.within is not None:
-            with at("within"):
-                ends[key] = _signed(amounts.amount(item.within, context), key == "low")
-        elif (written := getattr(item, key)) is not None:
-            with at(key):
-                ends[key] = _limit(written, output, context)
-    if any(end.relative for end in ends.values()):
-        raise BudgetError(
-            "a limit cannot be a share of the result that it judges; name an input, as in "
-            "'0.5 % of reference'"
-        )
-    guard = 1 if item.guard is None else item.guard
-    return sealed.Tolerance(**ends, rule=item.rule, guard=guard)
-
-
-def _limit(written: str | float, output: Measure, context: amounts.Context) -> sealed.Amount:
-    text = str(written).strip()
-    ratio = text.endswith(("%", "ppm")) and context.unit.dimensions
-    if " of " in text or ratio:
-        return _signed(amounts.amount(text.lstrip("+-−– "), context), text[0] in "-−–")
-    # A correction in °C looks the same as a temperature, so only an interval is certain.
-    interval = True if output.kind == "interval" else None
-    return sealed.Amount(absolute=amounts.value_in(written, context.unit, interval))
-
-
-def _signed(amount: sealed.Amount, negative: bool) -> sealed.Amount:
-    if not negative:
-        return amount
-    shares = {name: -share for name, share in amount.of.items()}
-    return sealed.Amount(absolute=-amount.absolute, relative=-amount.relative, of=shares)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, at
+from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec.syntax import models
 from budget_engine.tables import layout
 from budget_engine.tables.cells import Grid
@@ -25,6 +26,10 @@ class Workspace:
     def warn(self, code: str, message: str) -> None:
         text = f"{self.subject}: {message}" if self.subject else message
         self.notices.append(sealed.Notice(code=code, message=text))
+
+    def pass_on(self, ledger: Ledger) -> None:
+        for code, message in ledger.warnings:
+            self.warn(code, message)
 
     def grid(self, keys: models.TableFile, column: str | None = None) -> Grid:
         if not keys.file:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from budget_engine import evaluate
+from budget_engine import BudgetError, evaluate
 
 LENGTHS = {"nm": 1e-9, "µm": 1e-6, "um": 1e-6, "mm": 1e-3, "m": 1, "km": 1e3, "inch": 0.0254}
 RATIOS = {"%": 1e-2, "ppm": 1e-6, "ppb": 1e-9, "mV/V": 1e-3}
@@ -45,35 +45,6 @@ def test_restating_an_input_in_other_units_changes_nothing(a, a_u, b, ratio, ang
 
 
 @pytest.mark.parametrize(
-    ("model", "values", "unit", "expected", "warned"),
-    [
-        ("a + b", ["23 °C", "100 mK"], "°C", 23.1, False),
-        ("b + a", ["23 °C", "0.1 K"], "°C", 23.1, False),
-        ("a + b", ["23 °C", "0.1 °C"], "K", 296.25, False),
-        ("a - b", ["23 °C", "20 °C"], "°F", 5.4, False),
-        ("a - b", ["23 °C", "68 °F"], "mK", 3000, False),
-        ("a - b", ["296 K", "293 K"], "°C", 3, False),
-        ("(a + b) / 2", ["20 °C", "22 °C"], "K", 294.15, False),
-        ("1 + b * a", ["23 °C", "0.004 /°C"], None, 1.092, False),
-        ("1 + b * (a - 20)", ["23 °C", "0.004 /K"], None, 1.012, False),
-        ("kelvin(a) - b", ["23 °C", "293.15 K"], "K", 3, False),
-        ("a - b", ["23 °C", "293.15 K"], "°C", -270.15, True),
-        ("b / a", ["20 °C", "1 bar"], None, 0.05, True),
-        ("a * b", ["20 °C", "8.314 J/(mol·K)"], "J/mol", 166.28, True),
-        ("a + b - a", ["23 °C", "0.1 °C"], "K", 0.1, True),
-    ],
-)
-def test_temperatures_as_in_a_notebook(model, values, unit, expected, warned):
-    inputs = {
-        name: {"value": value, "standard": "1 ppm of value"}
-        for name, value in zip("ab", values, strict=True)
-    }
-    result = evaluate(budget(model, inputs, unit))
-    assert result.outputs["y"].value == approx(expected)
-    assert any("kelvin" in warning.message for warning in result.warnings) == warned
-
-
-@pytest.mark.parametrize(
     ("value", "amount", "u"),
     [
         ("-10 V", "1 %", 0.1),
@@ -96,7 +67,7 @@ def test_digits_are_steps_of_the_display():
     assert y_of("x", {"x": x}).budget[0].u == approx(0.007 / math.sqrt(3))
 
 
-@pytest.mark.parametrize("value", ["25", "25 %RH", "3 dB"])
+@pytest.mark.parametrize("value", ["25", "25 %RH"])
 def test_a_bare_percentage_that_could_be_either_shows_both_spellings(value):
     assert "'0.5 % of value' or" in refusal(
         budget("x", {"x": {"value": value, "standard": "0.5 %"}})
@@ -109,7 +80,7 @@ def test_a_bare_percentage_that_could_be_either_shows_both_spellings(value):
         ("a + b", "1 mm", "1 g", None),
         ("a + b", "1 mm", "1", None),
         ("a + b", "1 dB", "1 %", None),
-        ("a + b", "1 dBm", "1 dBW", None),
+        ("a + b", "1 dBm", "1 dBV", None),
         ("a * b", "1 V", "1 A", "Ω"),
         ("a / b", "1 V", "1 V", "dB"),
         ("sin(a) * b", "1 mm", "1", None),
@@ -171,3 +142,59 @@ def test_an_amount_in_radians_is_not_converted_to_turns():
 )
 def test_a_unit_with_two_meanings_is_refused(value, amount, message):
     assert message in refusal(budget("x", {"x": {"value": value, "standard": amount}}))
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "expected"),
+    [
+        ("4 daNm", "N·m", 40),
+        ("4 cNm", "N·m", 0.04),
+        ("4 kNm", "Nm", 4000),
+        ("1.002 mPas", "Pa·s", 1.002e-3),
+        ("36 Nm³/h", "NL/s", 10),
+        ("36 Nm3/h", "NL/min", 600),
+        ("85 dB(A)", "dBA", 85),
+        ("30°15′12″", "deg", 30 + 15 / 60 + 12 / 3600),
+        ("30° 15' 12.5\"", "arcsec", 108912.5),
+        ("-0°30′", "deg", -0.5),
+        ("15′12″", "arcsec", 912),
+        ("2 mt", "kg", 2000),
+        ("2 kgf/cm2", "Pa", 196133),
+        ("2 ft-lbf", "N·m", 2 * 0.3048 * 4.4482216152605),
+        ("5 mVAC", "V", 0.005),
+        ("3 millimetres", "m", 0.003),
+        ("760 Torr", "Pa", 101325),
+        ("12 µΩ·cm", "Ω·m", 1.2e-7),
+    ],
+)
+def test_the_spellings_of_labs(value, unit, expected):
+    result = evaluate(budget("x", {"x": {"value": value, "standard": "1 % of value"}}, unit))
+    assert result.outputs["y"].value == approx(expected)
+    assert codes(result) <= {"level", "unit-guessed" if "mt" in value else ""}
+
+
+@pytest.mark.parametrize("unit", ["mt", "cts", "tons", "gals", "mils", "pts", "hps"])
+def test_a_prefix_or_plural_that_pint_guesses_is_never_silent(unit):
+    given = budget("x", {"x": {"value": 2, "unit": unit, "standard": 0.1}})
+    try:
+        assert "unit-guessed" in codes(evaluate(given))
+    except BudgetError as error:
+        assert "unit" in str(error)
+
+
+@pytest.mark.parametrize(
+    "value", ["1h30min", "5ft3in", "3V3", "30°75′", "30.5°15′", "30°15", "2 m 50"]
+)
+def test_a_second_number_is_no_power(value):
+    assert ";" in refusal(budget("x", {"x": {"value": value}}))
+
+
+@pytest.mark.parametrize("word", ["d", "cts", "dgt", "counts", "LSD"])
+def test_a_data_sheets_words_for_a_digit(word):
+    x = {"value": "5 V", "resolution": "1 mV", "half_width": f"0.1 % of value + 2 {word}"}
+    assert y_of("x", {"x": x}).budget[0].u == approx(0.007 / math.sqrt(3))
+
+
+def test_a_digit_that_may_be_a_day_is_asked_about():
+    x = {"value": "50 s", "resolution": "0.01 s", "half_width": "1 d"}
+    assert "unit-guessed" in codes(evaluate(budget("x", {"x": x})))

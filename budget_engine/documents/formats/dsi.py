@@ -1,7 +1,7 @@
 """Units as D-SI strings (PTB's Digital System of Units). Nothing is converted or guessed."""
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities import units
+from budget_engine.quantities import symbols, units
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -51,6 +51,6 @@ def _name(symbol: str) -> str | None:
     for prefix, name in _PREFIXES.items():
         base = symbol.removeprefix(prefix)
         # The letters alone would take pH for a picohenry, and hbar for a hectobar.
-        if base in _PREFIXED and units.symbol(symbol) == units.symbol(name + base):
+        if base in _PREFIXED and symbols.symbol(symbol) == symbols.symbol(name + base):
             return f"\\{name}\\{_PREFIXED[base]}"
     return None

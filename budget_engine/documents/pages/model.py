@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from budget_engine.documents.blocks import Block, Paragraph, rich, table, texts
+from budget_engine.documents.blocks import Block, Paragraph, Steps, rich, table, texts
 from budget_engine.documents.dossier import Dossier, Point
 from budget_engine.documents.pages.equations import equation
 from budget_engine.documents.pages.results import described
 from budget_engine.documents.wording.numerals import unit_text
+from budget_engine.documents.wording.tables import conversions_of
 from budget_engine.rounding import Style
 
 
@@ -41,6 +42,15 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         ),
         small=True,
     )
+    evaluations = [point.evaluation for point in dossier.points]
+    if found := dict.fromkeys(pair for one in evaluations for pair in conversions_of(one)):
+        yield table(
+            rich("The conversions that were applied."),
+            texts("For", (name for name, _ in found)),
+            texts("Conversion", (text for _, text in found)),
+        )
+    if sharing := dict.fromkeys(line for one in evaluations for line in one.sharing):
+        yield Steps(list(sharing))
 
 
 def _sources(point: Point, name: str) -> Iterator[str]:

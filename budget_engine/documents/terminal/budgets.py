@@ -49,6 +49,10 @@ def _evaluation(screen: Screen, evaluation: results.Evaluation, explain: bool) -
             f"residual sd of {figure(fit.residual_sd)} and r = {fit.r:.4f}",
             rest="  ",
         )
+    if explain:
+        conversions = [f"{name}, {text}" for name, text in tables.conversions_of(evaluation)]
+        _steps(screen, "Conversions", conversions)
+        _steps(screen, "Points of upstream budgets", evaluation.sharing)
     for name, output in evaluation.outputs.items():
         _output(screen, name, output, evaluation)
     if pairs := [f"r({', '.join(c.between)}) = {c.r:.3f}" for c in evaluation.correlations if c.r]:
@@ -57,6 +61,14 @@ def _evaluation(screen: Screen, evaluation: results.Evaluation, explain: bool) -
     for name, _, readings in tables.series_of(evaluation):
         if readings.audit:
             _audit(screen, name, readings)
+
+
+def _steps(screen: Screen, title: str, steps: list[str]) -> None:
+    if steps:
+        screen.gap()
+        screen.text(f"{title}:")
+    for step in steps:
+        screen.text(step, "  - ", "    ")
 
 
 def _series(

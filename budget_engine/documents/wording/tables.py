@@ -252,3 +252,10 @@ def series_of(evaluation: results.Evaluation) -> list[tuple[str, results.Input, 
     """Every series of readings, those of upstream budgets too."""
     inputs = evaluation.inputs | evaluation.upstream
     return [(name, item, item.readings) for name, item in inputs.items() if item.readings]
+
+
+def conversions_of(evaluation: results.Evaluation) -> list[tuple[str, str]]:
+    """Each conversion that was applied, with the input or output that it was for."""
+    inputs = ((name, item.conversions) for name, item in evaluation.inputs.items())
+    outputs = ((name, item.conversions) for name, item in evaluation.outputs.items())
+    return [(name, text) for name, texts in (*inputs, *outputs) for text in texts]

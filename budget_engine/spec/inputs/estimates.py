@@ -6,9 +6,9 @@ from dataclasses import replace
 from budget_engine import files, sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.observations.methods import METHODS
-from budget_engine.quantities import amounts, units
+from budget_engine.quantities import amounts, measures, units
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.inputs import profiles, readings, type_b
+from budget_engine.spec.inputs import directions, profiles, readings, type_b
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -40,34 +40,41 @@ def policy_of(*layers: models.Policy | None) -> sealed.Policy:
 
 
 def seal(
-    item: models.Input, unit: Unit, defaults: models.Policy | None, space: Workspace
+    item: models.Input, given: amounts.Context, defaults: models.Policy | None, space: Workspace
 ) -> sealed.Input:
-    problems, context = Problems(), amounts.Context(unit)
-    _check_keys(item, problems)
+    """`given.bare` is for readings that were written under another unit."""
+    problems, unit = Problems(), given.unit
+    context = replace(given, bare=PURE)
+    _check_keys(item, unit, problems)
     fields: dict[str, object] = {"unit": unit.text, "description": item.description}
     steps = [p.resolution for p in (item, *item.components) if p.resolution is not None]
     with Problems().catch():  # a mistake here is reported with its component, below
-        fields["resolution"] = step = amounts.amount(steps[0], context) if steps else None
+        step = amounts.amount(steps[0], context.under("resolution")) if steps else None
+        fields["resolution"] = step
         context = replace(context, resolution=step.absolute if step else None)
     with problems.catch():
-        fields["value"] = _value(item, context)
+        fields["value"] = value = _value(item, context)
+        context = replace(context, value=value)
     fields["components"] = _components(item, context, problems, space)
     if item.readings is not None:
         with problems.catch("readings"):
-            fields["readings"] = readings.seal(item.readings, unit, space)
+            series = readings.seal(item.readings, given.under("readings"), space)
+            fields["readings"] = directions.together(series, context)
         with problems.catch("law"):
             fields["law"] = _law(item.law, unit, space)
         with problems.catch():
             fields["policy"] = policy_of(defaults, item.policy)
         if item.pooled:
             with problems.catch("pooled", "sd"):
-                fields["pooled"] = _pooled(item.pooled, context)
+                fields["pooled"] = _pooled(item.pooled, context.under("pooled sd"))
     problems.raise_any()
-    return sealed.Input.model_validate(fields)
+    return sealed.Input.model_validate(fields | {"conversions": context.ledger.conversions})
 
 
-def _check_keys(item: models.Input, problems: Problems) -> None:
+def _check_keys(item: models.Input, unit: Unit, problems: Problems) -> None:
     given = item.model_fields_set
+    with problems.catch("difference"):
+        measures.check_kind(item.difference, unit)
     sources = [key for key in ("readings", "from_", "value") if key in given]
     if sources[1:]:
         first, second = (key.rstrip("_") for key in sources[:2])
@@ -88,7 +95,7 @@ def _check_keys(item: models.Input, problems: Problems) -> None:
 def _value(item: models.Input, context: amounts.Context) -> float | None:
     if item.value is not None:
         with at("value"):
-            return amounts.value_in(item.value, context.unit)
+            return amounts.value_in(item.value, context)
     if item.limits and item.readings is None and item.from_ is None:
         return sum(type_b.ends(item, context)) / 2
     return None
@@ -102,6 +109,8 @@ def _components(
     for index, part in enumerate((item, *item.components)):
         name = (part.name or f"component {index}") if isinstance(part, models.Component) else ""
         with problems.catch(*(("components", index - 1) if index else ())):
+            if part.shared is None and item.shared is not None:
+                part = part.model_copy(update={"shared": item.shared})
             own = type_b.seal(part, name, context)
             if index and not own:
                 raise BudgetError(
@@ -162,10 +171,13 @@ def _pooled(written: models.Pooled, context: amounts.Context) -> sealed.Pooled:
 
 
 def rough_value(item: sealed.Input) -> float:
-    """Near enough to tell a temperature from an interval."""
-    series = item.readings
-    while series and series.groups:
-        series = series.groups[0]
-    if series:
-        return series.values[0] if series.values else series.mean or series.min or 0.0
-    return item.value or 0.0
+    """The estimate, or the mean for readings, whose estimator is not yet chosen."""
+    return _mean(item.readings) if item.readings else item.value or 0.0
+
+
+def _mean(series: sealed.Readings) -> float:
+    if values := series.values or [_mean(group) for group in series.groups or ()]:
+        return math.fsum(values) / len(values)
+    if series.min is not None and series.max is not None:
+        return (series.min + series.max) / 2
+    return series.mean or 0.0

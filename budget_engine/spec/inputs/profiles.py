@@ -9,7 +9,7 @@ import yaml
 from budget_engine import files, limits, sealed
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problems
-from budget_engine.quantities import units
+from budget_engine.quantities import amounts, units
 from budget_engine.spec.inputs import readings
 from budget_engine.spec.syntax import models, yaml_reader
 from budget_engine.spec.syntax.key_errors import check_format, validated
@@ -41,7 +41,9 @@ def series_in(
     grid = space.grid(keys, keys.column)
     found = columns.series(grid, keys.selection())
     unit = units.parse_unit(keys.unit) if keys.unit else found.units[0] or units.PURE
-    values = readings.converted(found, keys, grid, unit, space)
+    context = amounts.Context(unit)
+    values = readings.converted(found, keys, grid, context, space)
+    space.pass_on(context.ledger)
     return np.array(values), found.source, unit.text, space.notices
 
 

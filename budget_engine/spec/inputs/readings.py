@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from budget_engine import limits, sealed
 from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.quantities import amounts, numbers, units
-from budget_engine.quantities.units import Unit
+from budget_engine.quantities.amounts import Context
+from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import columns, delimited, titles
@@ -31,44 +33,48 @@ def unit_written(written: Any) -> Unit:
         first = written.strip().split("\n")[0] if isinstance(written, str) else written[0]
         return amounts.quantity(first)[1]
     except (BudgetError, IndexError):
-        return units.PURE  # a mistake is reported when the readings are read
+        return PURE  # a mistake is reported when the readings are read
 
 
-def seal(written: Any, unit: Unit, space: Workspace) -> sealed.Readings:
+def seal(written: Any, context: Context, space: Workspace) -> sealed.Readings:
     if isinstance(written, str):
         keys = models.SeriesKeys()
-        return _from_grid(delimited.read(written, None, keys.selection()), keys, unit, space)
+        return _from_grid(delimited.read(written, None, keys.selection()), keys, context, space)
     if not isinstance(written, models.SeriesKeys):
-        return sealed.Readings(values=_from_list(written, unit, space))
+        return sealed.Readings(values=_from_list(written, context, space))
     given = written.model_fields_set
     if "file" in given and given <= _FILE_KEYS:
-        return _from_grid(space.grid(written, written.column), written, unit, space)
+        return _from_grid(space.grid(written, written.column), written, context, space)
     if given not in _FORMS:
         raise BudgetError(
             f"the keys {{{', '.join(sorted(given))}}} are no form of readings; write {{file}}, "
             "{mean, sd, n}, {min, max, n} or {groups}"
         )
     if isinstance(written, models.ReadingsKeys) and written.groups:
-        return _groups(written.groups, unit, space)
+        return _groups(written.groups, context, space)
     if (written.n or 0) < 2:
         raise BudgetError("a summary needs `n` of at least 2; write one reading as [x]")
     if "mean" in given:
         with at("mean"):
-            mean = amounts.value_in(written.mean, unit)
+            mean = amounts.value_in(written.mean, context)
         with at("sd"):
-            sd = amounts.amount(written.sd, amounts.Context(unit)).at(mean)
+            spread = amounts.amount(written.sd, context.under("sd"))
+            if not (sd := spread.at(mean)) and spread.relative:
+                context.ledger.warn(
+                    "zero-amount", "its `sd` is a share of a mean of zero; write it as an amount"
+                )
         return sealed.Readings(n=written.n, mean=mean, sd=sd)
-    low, high = (amounts.value_in(end, unit) for end in (written.min, written.max))
+    low, high = (amounts.value_in(end, context) for end in (written.min, written.max))
     if low > high:
         raise BudgetError("`min` is greater than `max`; swap them")
     return sealed.Readings(n=written.n, min=low, max=high)
 
 
-def _groups(written: list[Any], unit: Unit, space: Workspace) -> sealed.Readings:
+def _groups(written: list[Any], context: Context, space: Workspace) -> sealed.Readings:
     groups, problems = [], Problems()
     for index, item in enumerate(written):
         with problems.catch("groups", index):
-            groups.append(group := seal(item, unit, space))
+            groups.append(group := seal(item, context, space))
             if group.min is not None:
                 raise BudgetError("a group needs its readings, or their mean, sd and n")
     problems.raise_any()
@@ -76,17 +82,17 @@ def _groups(written: list[Any], unit: Unit, space: Workspace) -> sealed.Readings
     return sealed.Readings(groups=groups, source="; ".join(sources))
 
 
-def _from_list(written: Sequence[Any], unit: Unit, space: Workspace) -> list[float]:
+def _from_list(written: Sequence[Any], context: Context, space: Workspace) -> list[float]:
     space.count(len(written))
     if not len(written):
         raise BudgetError("the list is empty; give at least one reading")
-    values = _plain_numbers(written)
+    values = None if context.bare else _plain_numbers(written)
     if values is None:
         _check_separators(written)
         values, problems = [], Problems()
         for index, item in enumerate(written):
             try:
-                values.append(amounts.value_in(item, unit))
+                values.append(amounts.value_in(item, context))
             except BudgetError as error:
                 problems.add(str(error), index)
                 if len(problems.found) > 20:
@@ -131,27 +137,29 @@ def _plain_numbers(written: Sequence[Any]) -> list[float] | None:
 
 
 def _from_grid(
-    grid: Grid, keys: models.SeriesKeys, unit: Unit, space: Workspace
+    grid: Grid, keys: models.SeriesKeys, context: Context, space: Workspace
 ) -> sealed.Readings:
     found = space.columns[space.subject] = columns.series(grid, keys.selection())
     space.count(len(found.values))
-    return sealed.Readings(values=converted(found, keys, grid, unit, space), source=found.source)
+    return sealed.Readings(values=converted(found, keys, grid, context, space), source=found.source)
 
 
 def converted(
-    found: Column, keys: models.SeriesKeys, grid: Grid, unit: Unit, space: Workspace
+    found: Column, keys: models.SeriesKeys, grid: Grid, context: Context, space: Workspace
 ) -> list[float]:
+    unit = context.unit
     if found.gaps:
         space.warn("empty-cells", f"{columns.gaps_text(found)}; the other readings were used")
     if keys.unit is not None:
         found.units = [units.parse_unit(keys.unit)] * len(found.values)
     written = list({id(own): own for own in found.units if own}.values())
     if not written:
-        if doubt := titles.doubt(found.title, unit):
+        if doubt := titles.doubt(found.title, context.bare or unit):
             raise grid.error(f"{doubt}; give `unit` beside `file`")
-        return found.values
+        if not context.bare:
+            return found.values
     if not unit:
-        unit = written[0]
+        context = replace(context, unit=(unit := written[0]))
         space.warn(
             "unit-assumed",
             f"the readings are in {unit.text}, but no `unit` is given, so they count as plain "
@@ -162,11 +170,11 @@ def converted(
         # Loggers that cannot print ° write C.
         source = units.parse_unit(f"°{own.text}") if own.text in "CF" and unit.zero else own
         try:
-            ways[id(own)] = amounts.conversion(source, unit, typical, None)
+            ways[id(own)] = amounts.conversion(source, typical, context)
         except BudgetError as error:
             message = f"{error}. If {quoted(own.text)} is no unit here, give `unit` beside `file`"
             raise grid.error(message) from None
-    ways[id(None)] = (1, 0)
+    ways[id(None)] = (1, 0) if all(found.units) else amounts.conversion(PURE, typical, context)
     return [
         value * ways[id(own)][0] + ways[id(own)][1]
         for value, own in zip(found.values, found.units, strict=True)

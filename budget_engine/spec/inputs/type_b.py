@@ -49,7 +49,7 @@ def form_of(item: models.TypeB) -> str | None:
 def ends(item: models.TypeB, context: amounts.Context) -> tuple[float, float]:
     assert item.limits
     with at("limits"):
-        low, high = (amounts.value_in(end, context.unit) for end in item.limits)
+        low, high = (amounts.value_in(end, context.under("limits")) for end in item.limits)
         if low > high:
             raise BudgetError("the first limit is the greater; write [low, high]")
     return low, high
@@ -59,14 +59,14 @@ def seal(item: models.TypeB, name: str, context: amounts.Context) -> list[sealed
     """The item's main form if it has one, and its resolution if it has one."""
     form, found = form_of(item), []
     dof = 0.5 / item.reliability**2 if item.reliability else item.dof or math.inf
-    shared: dict[str, object] = {"dof": None if math.isinf(dof) else dof}
+    common: dict[str, object] = {"dof": None if math.isinf(dof) else dof}
     if isinstance(item, models.Component):
-        shared["description"] = item.description
+        common["description"] = item.description
     if form in FORMS:
-        found.append(_main_form(item, form, name, context, dof).model_copy(update=shared))
+        found.append(_main_form(item, form, name, context, dof).model_copy(update=common))
     if item.resolution is not None:
         with at("resolution"):
-            step = amounts.amount(item.resolution, context)
+            step = amounts.amount(item.resolution, context.under("resolution"))
             if step == sealed.Amount():
                 raise BudgetError("a resolution cannot be zero; give the display's step")
         own = form == "resolution"
@@ -76,8 +76,8 @@ def seal(item: models.TypeB, name: str, context: amounts.Context) -> list[sealed
             divisor=math.sqrt(12),
             distribution="rectangular",
         )
-        found.append(component.model_copy(update=shared) if own else component)
-    return found
+        found.append(component.model_copy(update=common) if own else component)
+    return [part.model_copy(update={"shared": item.shared}) for part in found]
 
 
 def _main_form(
@@ -96,13 +96,17 @@ def _main_form(
         size = sealed.Amount(absolute=(high - low) / 2)
     else:
         with at(form):
-            size = amounts.amount(getattr(item, form), context)
+            size = amounts.amount(getattr(item, form), context.under(name or form))
     divisor = None if by_width else item.k or 1.0
     if item.probability:
         law = Student(dof) if distribution == "normal" else bounded(distribution, item.beta)
         divisor = law.factor(item.probability)
     with at("inexactness"):
-        slack = None if item.inexactness is None else amounts.amount(item.inexactness, context)
+        slack = (
+            None
+            if item.inexactness is None
+            else amounts.amount(item.inexactness, context.under("inexactness"))
+        )
     return sealed.Component(
         name=name,
         amount=size,

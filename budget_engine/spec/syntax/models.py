@@ -40,6 +40,9 @@ def _key(description: str, **constraints: Any) -> Any:
     return Field(None, description=description, **constraints)
 
 
+_DIFFERENCE = "Whether a temperature or level is an interval, and not a point on its scale."
+
+
 class TypeB(Strict):
     description: Text = ""
     standard: Amount | None = _key("A standard uncertainty.")
@@ -56,6 +59,7 @@ class TypeB(Strict):
     reliability: Annotated[Fraction, Field(ge=1e-6, le=1)] | None = _key(
         "The relative uncertainty of the uncertainty (GUM G.4.2), as in 25 %."
     )
+    shared: bool | None = _key("Whether its error is one and the same at all points.")
 
 
 class Component(TypeB):
@@ -129,6 +133,7 @@ class Policy(Strict):
 class Input(TypeB):
     value: Amount | None = _key("The estimate. Alone, it is a constant.")
     unit: Text | None = None
+    difference: bool | None = _key(_DIFFERENCE)
     components: list[Component] = Field([], description="Several Type B sources.")
     readings: Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SERIES] | None = (
         _key("A list, text, a file, a summary, extremes or groups.")
@@ -160,6 +165,7 @@ class Tolerance(Strict):
 class Output(Strict):
     model: Text = Field(description="Arithmetic on inputs and other outputs.")
     unit: Text | None = None
+    difference: bool | None = _key(_DIFFERENCE)
     description: Text = ""
     tolerance: Tolerance | None = None
     cmc: Amount | None = _key("The least U that the lab may report.")
@@ -203,6 +209,8 @@ class Fit(Strict):
     y: Series
     x_unit: Text = ""
     y_unit: Text = ""
+    x_difference: bool | None = _key(_DIFFERENCE)
+    y_difference: bool | None = _key(_DIFFERENCE)
 
 
 class Point(Strict):

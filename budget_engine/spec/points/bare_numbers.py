@@ -1,0 +1,91 @@
+"""A number with no unit keeps the unit under which it was written, when a point has another."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from budget_engine.errors import BudgetError, Problems, listed
+from budget_engine.quantities import amounts, units
+from budget_engine.quantities.units import PURE, Unit
+from budget_engine.spec.inputs.type_b import FORMS
+from budget_engine.spec.points.overlay import overlay
+from budget_engine.spec.workspace import Workspace
+
+_AMOUNTS = {*FORMS, "value", "resolution", "inexactness", "sd", "low", "high", "within"}
+_AMOUNTS |= {"cmc", "target"}
+_NESTED = {"components", "pooled", "tolerance"}
+_CODE = "unit-assumed"
+
+
+@dataclass
+class BareNumbers:
+    space: Workspace
+    first: dict[str, Unit] = field(default_factory=dict)  # by subject, where the budget has none
+
+    def laid_over(
+        self, base: Mapping[str, Any], own: Mapping[str, Any], written: Unit, here: Unit
+    ) -> dict[str, Any]:
+        """The keys at a point whose unit is `here`, of a budget whose own is `written`."""
+        plain = overlay(base, own)
+        if not here or written == here:
+            return plain
+        kept = overlay(_with_unit(base, written or here), own)
+        bare = [key for key in plain if key != "readings" and plain[key] != kept[key]]
+        if not bare:
+            return plain
+        return kept if self._keeps(listed(f"`{key}`" for key in bare), written, here) else plain
+
+    def _keeps(self, keys: str, written: Unit, here: Unit) -> bool:
+        subject = f"the numbers with no unit in {keys}"
+        remedy = "write each with its unit"
+        if not written:
+            first = self.first.setdefault(self.space.subject, here)
+            if _factor(first, here) != 1:
+                message = f"count in {first.text} at one point and in {here.text} at another"
+                self.space.warn(_CODE, f"{subject} {message}; {remedy}")
+            return False
+        if (factor := _factor(written, here)) is None:
+            message = f"were written under {written.text}, but count in {here.text} at a point"
+            self.space.warn(_CODE, f"{subject} {message}; give that point its own")
+        elif factor != 1:
+            message = f"stay in {written.text} where a point is in {here.text}"
+            self.space.warn(_CODE, f"{subject} {message}; to say so yourself, {remedy}")
+        return factor is not None
+
+
+def of_readings(own: Mapping[str, Any], written: Unit, here: Unit) -> Unit:
+    """The unit of bare readings at a point, where it is not the point's."""
+    inherited = "readings" not in own and written != here
+    return written if inherited and here and _factor(written, here) is not None else PURE
+
+
+def _factor(source: Unit, target: Unit) -> float | None:
+    if source.level and target.level:
+        return 1
+    try:
+        return units.ratio(source, target)
+    except BudgetError:
+        return None
+
+
+def _with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
+    # Zero is the same in any unit, unless it is a point on a scale.
+    has_zero = keys.get("difference") is False or (unit.level and not keys.get("difference"))
+
+    def amount(written: Any) -> Any:
+        if isinstance(written, list | tuple):
+            return [amount(end) for end in written]
+        with Problems().catch():  # a mistake is reported when the amount is read
+            if str(written).strip("0.") or has_zero:
+                return amounts.with_unit(written, unit)
+        return written
+
+    def nested(written: Any) -> Any:
+        if isinstance(written, Mapping):
+            return _with_unit(written, unit)
+        return [nested(part) for part in written]
+
+    return {
+        key: amount(value) if key in _AMOUNTS else nested(value) if key in _NESTED else value
+        for key, value in keys.items()
+    }
