@@ -1,5 +1,7 @@
 """Units as D-SI strings (PTB's Digital System of Units). Nothing is converted or guessed."""
 
+from dataclasses import replace
+
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.quantities import symbols, units
 
@@ -45,12 +47,16 @@ def is_humidity(written: str) -> bool:
     return any(symbol == "%RH" for symbol, _ in units.parse_unit(written).symbols)
 
 
+def _meaning(symbol: str) -> symbols.Symbol:
+    return replace(symbols.symbol(symbol), doubt="")
+
+
 def _name(symbol: str) -> str | None:
     if whole := (_RATIOS | _PLAIN | _PREFIXED).get(symbol):
         return f"\\{whole}"
     for prefix, name in _PREFIXES.items():
         base = symbol.removeprefix(prefix)
         # The letters alone would take pH for a picohenry, and hbar for a hectobar.
-        if base in _PREFIXED and symbols.symbol(symbol) == symbols.symbol(name + base):
+        if base in _PREFIXED and _meaning(symbol) == _meaning(name + base):
             return f"\\{name}\\{_PREFIXED[base]}"
     return None

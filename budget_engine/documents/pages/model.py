@@ -44,11 +44,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     )
     evaluations = [point.evaluation for point in dossier.points]
     if found := dict.fromkeys(pair for one in evaluations for pair in conversions_of(one)):
-        yield table(
-            rich("The conversions that were applied."),
-            texts("For", (name for name, _ in found)),
-            texts("Conversion", (text for _, text in found)),
-        )
+        yield Paragraph(rich("These conversions were applied:"), small=True)
+        yield Steps([f"For {name}, {text}." for name, text in found])
     if sharing := dict.fromkeys(line for one in evaluations for line in one.sharing):
         yield Steps(list(sharing))
 
