@@ -90,8 +90,8 @@ _TRUSTED = {
     *"""min mins h hr hrs d day days a yr secs deg arcmin arcsec mas ″ ′ grad degK °K degR °R t kt
     Mt mcg lb lbs u amu ct in µin uin ft yd mi nmi thou Å ha au cc kgf gf mgf tf lbf ozf kip dyn
     psi ksi kpsi atm mmHg cmHg µmHg inHg mmH2O cmH2O mH2O inH2O ftH2O P cP mP St cSt mph kph kn
-    erg Btu BTU cal kcal Oe G mG kG Mx U mU kU cps slpm slm Np oz ozt dwt Bd""".split(),  # noqa: SIM905
-} - {"kt", "am", "as", "PA", "PC", "MT", "Gs", "MM", "ML", "dam", "EA", "PH", "hs", "ds", "cs"}
+    erg Btu BTU cal kcal Oe G mG kG Mx U mU kU cps slpm slm Np oz ozt dwt Bd hp""".split(),  # noqa: SIM905
+} - {"kt", "am", "as", "PA", "PC", "MT", "Gs", "MM", "ML", "EA", "PH", "hs", "ds", "cs"}
 _AMBIGUOUS = {
     "ppt": "per thousand or per trillion; write ‰, or ng/kg",
     "k": "the kelvin or a prefix alone; write K, or the whole unit, as in kΩ",
@@ -153,6 +153,7 @@ def _is_spelt_out(name: str, full: str) -> bool:
 
 
 _WORDS = {"feet", "tonne", "tonnes", "micron", "microns", "amp", "amps", "atmosphere", "kilo"}
+_WORDS |= {"revolution", "revolutions", "cycle", "cycles", "µε"}
 
 
 def _from_pint(name: str) -> tuple[str, Symbol]:
