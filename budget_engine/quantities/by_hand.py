@@ -52,12 +52,14 @@ class Search:
     unit: Unit  # of the output
     ledger: Ledger
     angles: bool = False
+    turns: bool = False
 
     def run(self, formula: tree.Node) -> None:
         nodes = list(tree.walk(formula))
         if not any(type(node) is tree.Number for node in nodes):
             return
-        found = (self.known[name].unit for name in tree.names(formula))
+        found = [self.known[name].unit for name in tree.names(formula)]
+        self.turns = any(name == "rpm" for unit in found for name, _ in unit.symbols)
         self.angles = any(unit.flavour == "angle" for unit in (*found, self.unit))
         self._visit(formula, [])
         shifts = [abs(node.value) for node in nodes if isinstance(node, Shift)]
@@ -90,7 +92,7 @@ class Search:
             return
         factors = [*applied, math.prod(applied), *self._of_operands(product), *(more or ())]
         factors = [x for x in factors if abs(math.log(x or 1)) > 0.05]
-        if self.angles:  # a turn is written as 360, and a half turn as 180
+        if self.angles or self.turns:  # a turn hides in 360 and in 180, or in the 9549 of a shaft
             factors += [x * k for x in factors for k in (2 * math.pi, 1 / (2 * math.pi))]
         for size in range(len(literals), 0, -1):
             for chosen in combinations(literals, size):
@@ -125,8 +127,8 @@ class Search:
         self.ledger.warn(
             _CODE,
             f"units are converted for you, so the {number} in the model may convert twice; if it "
-            "is a conversion, take it out and give the output its `unit`, and if not, make it an "
-            "input",
+            f"is a conversion, take it out{', keeping any 2 * pi,' * self.turns} and give the "
+            "output its `unit`, and if not, make it an input",
         )
 
 

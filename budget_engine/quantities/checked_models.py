@@ -20,6 +20,8 @@ from budget_engine.rounding import with_unit
 
 _MOST_QUESTIONS = 12
 _PRESSURE = (("length", -1), ("mass", 1), ("time", -2))
+_TORQUE = (("length", 2), ("mass", 1), ("time", -2))
+_POWER = (("length", 2), ("mass", 1), ("time", -3))
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,9 @@ def check(
     _check_normal_volumes([part.unit for part in used.values()], found.unit, ledger)
     if any(isinstance(node, tree.Power | tree.Call) for node in tree.walk(model)):
         constants = {n: Term(n, part.unit, values[n]) for n, part in used.items() if part.fixed}
-        levels.check_reference(
-            [*(part.unit for part in used.values()), found.unit], constants, inquiry
-        )
+        # The result's own reference matters only where no input brings one that it converts from.
+        given = [part.unit for part in used.values() if levels.is_absolute(part.unit)]
+        levels.check_reference(given or [found.unit], constants, inquiry)
     if isinstance(model, tree.Sum) and any(sign < 0 for sign, _ in model.terms[1:]):
         angles.check_difference(found.text, inquiry.value(found.node), found.unit, ledger)
     return found
@@ -147,7 +149,17 @@ def _differ(a: float, b: float) -> bool:
 
 
 def _check_turns(model: tree.Node, used: list[Unit], ledger: Ledger) -> None:
-    if units.mix_turns_and_angles(used) and not {"pi", "π"} & set(tree.names(model)):
+    if {"pi", "π"} & set(tree.names(model)):
+        return
+    literals = any(isinstance(node, tree.Number) for node in tree.walk(model))
+    shaft = any(name == "rpm" for unit in used for name, _ in unit.symbols)
+    if shaft and not literals and {_TORQUE, _POWER} <= {unit.dimensions for unit in used}:
+        ledger.warn(
+            "turns",
+            "rpm counts turns, and units do not bring in the 2π that a shaft's power needs; write "
+            "it, as in 2 * pi * n * M",
+        )
+    elif units.mix_turns_and_angles(used):
         ledger.warn(
             "turns",
             "the model mixes turns a second (Hz, rpm) with an angle a second, and units do not "

@@ -60,7 +60,7 @@ def _only_scaled(factors: Factors) -> int | None:
         return None
     if own.unit.level:
         return places[0] if all(part.literal for part in others) else None
-    return None if any(scales.of_coefficient("", part.unit) for part in others) else places[0]
+    return None if any(scales.of_coefficient(part.unit) for part in others) else places[0]
 
 
 def _weighted(whole: tree.Product, factors: Factors, place: int, inquiry: Inquiry) -> Measure:
@@ -85,7 +85,7 @@ def _weighted(whole: tree.Product, factors: Factors, place: int, inquiry: Inquir
 def _of_quantities(
     whole: tree.Product, factors: Factors, scale: Scale | None, inquiry: Inquiry
 ) -> Measure:
-    coefficients = (scales.of_coefficient(part.text, part.unit) for _, part in factors)
+    coefficients = (scales.of_coefficient(part.unit) for _, part in factors)
     scale = scale or next(filter(None, coefficients), None)
     per_level = _per_level(factors)
     ready: Factors = []

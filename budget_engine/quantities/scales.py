@@ -47,7 +47,7 @@ def of_product(
         if (line := part.line) and (axis := line.x if way > 0 else line.y).unit.is_temperature:
             because = f"the line was fitted in {axis.unit.text}"
             return Scale(axis.unit, because, axis=axis if line.intercept in used else None)
-    found = (of_coefficient(name, part.unit, beside_one) for _, name, part in parts)
+    found = (of_coefficient(part.unit, beside_one) for _, _, part in parts)
     coefficient = next(filter(None, found), None)
     if coefficient and (beside_one or coefficient.unit.zero is not None):
         return coefficient
@@ -63,12 +63,12 @@ def _may_be_absolute(term: Term) -> bool:
     return term.kelvins >= kinds.THERMODYNAMIC and not term.named
 
 
-def of_coefficient(name: str, unit: Unit, beside_one: bool = False) -> Scale | None:
+def of_coefficient(unit: Unit, beside_one: bool = False) -> Scale | None:
     degrees = [s for s, _ in unit.symbols if symbol(s).dimensions == TEMPERATURE]
     if not degrees or unit.is_temperature:
         return None
     per = next((s for s, n in unit.symbols if s in degrees and n < 0), degrees[0])
-    return Scale(units.parse_unit(per), f"{name} is in {unit.text}", True, beside_one)
+    return Scale(units.parse_unit(per), f"a coefficient is made for {per}", True, beside_one)
 
 
 def as_factor(part: Measure, scale: Scale | None, inquiry: Inquiry) -> Measure:
@@ -153,6 +153,14 @@ def check_product(factors: list[tuple[int, Measure]], from_celsius: bool, inquir
         if way < 0 and is_celsius_point(part):
             message = f"the model divides by a temperature in {part.unit.text}; {KELVIN}"
             inquiry.ledger.warn(CODE, message + _or_declare(part))
+    absolute = any(way < 0 and part.terms and part.terms[0].absolute for way, part in factors)
+    for way, part in factors if absolute else ():
+        if way > 0 and is_celsius_point(part):
+            inquiry.ledger.warn(
+                CODE,
+                f"{part.text} counts as written, in {part.unit.text}, but is divided by a "
+                f"thermodynamic temperature; write kelvin({part.text}) too{_or_declare(part)}",
+            )
     if from_celsius and any(_is_thermal(part.unit) for _, part in factors):
         inquiry.ledger.warn(
             CODE,

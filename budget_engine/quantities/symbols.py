@@ -77,7 +77,7 @@ SPELLINGS = {
         "inozf=in·ozf ozfin=ozf·in Ωm=Ω·m Ωcm=Ω·cm MΩcm=MΩ·cm lpm=L/min LPM=L/min cfm=ft³/min "
         "CFM=ft³/min sccm=scc/min Nl=NL Nml=NmL RPM=rpm ppmv=ppm ppmV=ppm ppbv=ppb ppbV=ppb "
         "PPM=ppm PPB=ppb var=VA kvar=kVA Mvar=MVA kp=kgf kgs=kg Kg=kg revs=rev digits=digit "
-        "counts=count"
+        "counts=count psia=psi bara=bar mbara=mbar"
     ),
 }
 _PINT_NAMES = _pairs("Torr=torr mTorr=mtorr ″=arcsec ′=arcmin Å=angstrom mt=t")
@@ -99,6 +99,8 @@ _AMBIGUOUS = {
     "gr": "a gram or a grain; write g, or grain",
     "ton": "metric, short or long; write t, short_ton or long_ton",
     "gal": "a US or an imperial gallon; write US_liquid_gallon or imperial_gallon",
+    "psig": "a gauge pressure; write psi, and add the air's pressure in the model if it needs it",
+    "barg": "a gauge pressure; write bar, and add the air's pressure in the model if it needs it",
     "dBµ": "dBµV or the level of 0.775 V; write dBµV, or convert it to dBV",
 }
 # Names that pint settles in one way, where labs have several.

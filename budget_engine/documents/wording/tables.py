@@ -1,5 +1,6 @@
 """The tables and sentences that every view of a result shares, as rounded text."""
 
+import math
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -88,7 +89,9 @@ def budget_lines(evaluation: results.Evaluation, output: results.Output) -> list
     lines = []
     for name, group in groupby(output.budget, key=lambda row: row.input):
         rows, item = list(group), evaluation.inputs[name]
-        estimate, alone = _estimate(item.value, item.u), len(rows) == 1
+        estimate = _estimate(item.value, item.u)
+        # One source of an upstream budget is not the whole input, and may be in another unit.
+        alone = len(rows) == 1 and rows[0].unit == item.unit and math.isclose(rows[0].u, item.u)
         if not alone:
             lines.append(Line(name, estimate, size_text(item.u), item.unit))
         for row in rows:
