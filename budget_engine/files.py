@@ -16,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
-_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_SPACES = ["\u00a0", *map(chr, range(0x2000, 0x200B)), "\u202f", "\u205f", "\u3000"]
+_PLAIN = dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys(_SPACES, " ")
 
 
 def beside(folder: Path, written: str) -> Path:
@@ -62,11 +63,13 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         raise BudgetError(
             Problem(f"it is not {quoted(encoding)} text; {remedy}", file=name)
         ) from None
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in (text := text.rstrip("\x1a\0")):
         raise BudgetError(Problem("this is not a text file; save it as UTF-8 text", file=name))
     if not text.isascii():
-        text = _SPACES.sub(" ", re.sub("[\ufeff\u200b\u200e\u200f]", "", text))
+        for sign, plain in _PLAIN.items():  # on a long file, far quicker than a pattern
+            text = text.replace(sign, plain)
         text = unicodedata.normalize("NFC", text)
     # These signs are the same in every Windows code page, so they leave nothing to doubt.
     doubtful = guessed and re.search("[^\0-\x7f°µ±·§–—‘’“”]", text)

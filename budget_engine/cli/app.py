@@ -37,6 +37,7 @@ def _budget(
 
 for command in (
     budgets.init,
+    instruments.inspect,
     budgets.check,
     budgets.run,
     budgets.rules,

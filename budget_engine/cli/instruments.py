@@ -1,12 +1,83 @@
-"""`budget profile`."""
+"""`budget inspect` and `budget profile`, which read a data file without a budget."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from budget_engine.cli import console, options
+from budget_engine.errors import BudgetError, quoted
 from budget_engine.operations.saving import save
+
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")]
+Header = Annotated[str | None, typer.Option(metavar="ROW", help="The row of titles, or none.")]
+Rows = Annotated[str | None, typer.Option(metavar="2-999", help="The rows to read.")]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="Only the rows that match. A range is FROM..TO."),
+]
+Sign = Annotated[str | None, typer.Option(metavar="C", help="The column of signs, or none.")]
+Hidden = Annotated[str | None, typer.Option(metavar="skip|read", help="Hidden and filtered rows.")]
+Pool = Annotated[
+    bool, typer.Option("--pool", help="The rows belong together, whatever parts them.")
+]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
+Delimiter = Annotated[
+    str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab, space, bar or none.")
+]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="As in cp1250.")]
+
+
+def _conditions(written: list[str] | None) -> dict[str, object] | None:
+    found: dict[str, object] = {}
+    for condition in written or ():
+        name, equals, value = condition.partition("=")
+        if not equals or name in found:
+            raise BudgetError(
+                f"cannot read --where {quoted(condition)}; write Channel=101, once for each column"
+            )
+        low, dots, high = value.partition("..")
+        ends = {word: end for word, end in (("from", low), ("to", high)) if end}
+        found[name] = ends if dots else value
+    return found or None
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or a workbook.")],
+    sheet: Sheet = None,
+    header: Header = None,
+    rows: Rows = None,
+    where: Where = None,
+    sign: Sign = None,
+    hidden: Hidden = None,
+    pool: Pool = False,
+    decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    encoding: Encoding = None,
+    format: options.TextOrJson = options.Format.text,
+) -> None:
+    """Show a data file as it is read, and the keys that select each column."""
+    from budget_engine.documents.terminal import data_files
+    from budget_engine.operations import tables
+
+    keys = {
+        "sheet": sheet,
+        "header": header,
+        "rows": rows,
+        "where": _conditions(where),
+        "sign": sign,
+        "hidden": hidden,
+        "pool": pool or None,
+        "decimal": decimal,
+        "delimiter": delimiter,
+        "encoding": encoding,
+    }
+    found = tables.inspect(file, keys)
+    if format == "json":
+        console.show_json({"format": 1} | asdict(found))
+    else:
+        console.show(data_files.inspection(found, console.width()))
 
 
 def profile(
@@ -20,15 +91,17 @@ def profile(
     column: Annotated[
         str | None, typer.Option(metavar="C", help="A column's name or number.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")] = None,
-    rows: Annotated[str | None, typer.Option(metavar="2-999", help="The rows to read.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar="point|comma", help="The decimal mark.")
-    ] = None,
-    delimiter: Annotated[
-        str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab, space, bar or none.")
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="As in cp1250.")] = None,
+    cells: Annotated[str | None, typer.Option(metavar="B4:D99", help="A rectangle.")] = None,
+    sheet: Sheet = None,
+    header: Header = None,
+    rows: Rows = None,
+    where: Where = None,
+    sign: Sign = None,
+    hidden: Hidden = None,
+    pool: Pool = False,
+    decimal: Decimal = None,
+    delimiter: Delimiter = None,
+    encoding: Encoding = None,
     unit: Annotated[str | None, typer.Option(metavar="U", help="The readings' unit.")] = None,
     plot: options.Plot = None,
     format: options.TextOrJson = options.Format.text,
@@ -38,8 +111,14 @@ def profile(
 
     keys = {
         "column": column,
+        "cells": cells,
         "sheet": sheet,
+        "header": header,
         "rows": rows,
+        "where": _conditions(where),
+        "sign": sign,
+        "hidden": hidden,
+        "pool": pool or None,
         "decimal": decimal,
         "delimiter": delimiter,
         "encoding": encoding,

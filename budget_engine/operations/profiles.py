@@ -1,5 +1,6 @@
 """Characterising an instrument from a long series in a file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +23,7 @@ class Profiled:
         return profiles.text_of(self.profile)
 
 
-def profile(series: Path, keys: dict[str, str | None]) -> Profiled:
+def profile(series: Path, keys: Mapping[str, object]) -> Profiled:
     """`keys` are those that stand beside `file` in a budget."""
     values, source, unit, notices = profiles.series_in(series, keys)
     try:

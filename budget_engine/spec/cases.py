@@ -7,7 +7,7 @@ from typing import Any
 from budget_engine import limits, sealed
 from budget_engine.errors import Problem, Problems, quoted, suggest
 from budget_engine.expression.parser import NAME
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.quantities.units import PURE, Unit, try_unit
 from budget_engine.spec import zero_shares
 from budget_engine.spec.chains import Chain, Part
 from budget_engine.spec.inputs import correlations, estimates, fits, known
@@ -104,6 +104,8 @@ class Cases:
                 for name, item in self.spec.inputs.items():
                     with Problems().catch():  # a mistake here is reported with its input
                         units[name] = estimates.unit_of(item)
+                for name, output in self.spec.outputs.items():
+                    units[name] = try_unit(output.unit or "") or PURE
                 points = point_tables.from_table(self.spec.points, units, self.space)
             else:
                 points = self.spec.points or []

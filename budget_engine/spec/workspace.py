@@ -1,15 +1,15 @@
 """What the sealing of one budget file carries along."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, at
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec.syntax import models
-from budget_engine.tables import layout
-from budget_engine.tables.cells import Grid
+from budget_engine.tables import formats
 from budget_engine.tables.columns import Column
+from budget_engine.tables.grid import Doubt, Grid
 
 
 @dataclass
@@ -31,6 +31,11 @@ class Workspace:
         for code, message in ledger.warnings:
             self.warn(code, message)
 
+    def ask(self, grid: Grid, doubts: list[Doubt]) -> None:
+        place = f"{Path(grid.name).name}: " if grid.name else ""
+        for doubt in doubts:
+            self.warn(doubt.code, place + doubt.message)
+
     def grid(self, keys: models.TableFile, column: str | None = None) -> Grid:
         if not keys.file:
             raise BudgetError("`file` is missing; add it")
@@ -40,13 +45,13 @@ class Workspace:
             keys.decimal,
             keys.delimiter,
             keys.encoding,
+            keys.header,
             column and column.isdecimal(),
         )
         if key not in self.grids:
+            selection = replace(keys.selection(), column=column)
             with at("file"):
-                self.grids[key] = layout.load(
-                    files.beside(self.folder, keys.file), keys.selection(), column
-                )
+                self.grids[key] = formats.load(files.beside(self.folder, keys.file), selection)
         return self.grids[key]
 
     def count(self, readings: int) -> None:

@@ -1,191 +1,192 @@
-"""The numbers in a table's cells. Whatever is not plainly a reading is refused by name."""
+"""One series of readings out of a table: a column, a rectangle of cells, or a single row."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from budget_engine import limits
-from budget_engine.errors import BudgetError, listed, quoted
-from budget_engine.expression.parser import plain_signs
-from budget_engine.quantities import numbers, units
-from budget_engine.quantities.numbers import Mark
-from budget_engine.quantities.units import Unit
-from budget_engine.tables import layout, summaries, titles
-from budget_engine.tables.cells import Grid, is_fault, kind_of
-from budget_engine.tables.layout import Table, cell_at
-from budget_engine.tables.selection import Selection
+import numpy as np
 
-_OVERLOAD = 9e37  # SCPI instruments send 9.9E+37 for an overload and 9.91E+37 for no value
+from budget_engine import limits
+from budget_engine.arrays import Floats
+from budget_engine.errors import BudgetError, at, listed, quoted
+from budget_engine.quantities import numbers
+from budget_engine.tables import filters, layout, numeric_titles, signs, strays
+from budget_engine.tables.cell_numbers import Reader
+from budget_engine.tables.cells import cell_at, filled, has_digits, kind_of, letters_of
+from budget_engine.tables.checks import blocks, pooling, widths
+from budget_engine.tables.column_units import ColumnUnits, Evidence
+from budget_engine.tables.grid import Doubt, Grid, Indices
+from budget_engine.tables.layout import Table
+from budget_engine.tables.selection import Area, Selection, area, as_yaml, ranges_of, shortened
 
 
 @dataclass
 class Column:
-    values: list[float] = field(default_factory=list)
-    units: list[Unit | None] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    values: Floats
+    indices: Indices  # of the grid's rows
+    evidence: list[Evidence]  # of the unit
+    evidence_of: Indices  # for each value, its place in `evidence`
     gaps: list[int] = field(default_factory=list)  # lines with other cells filled, but not this
     source: str = ""
-    title: str = ""
+    doubts: list[Doubt] = field(default_factory=list)
 
 
-class Reader:
-    """Reads the cells of one table, with the decimal mark that the table as a whole shows."""
-
-    def __init__(self, table: Table, keys: Selection, cells: Iterable[str] = ()) -> None:
-        self.table, self.forced = table, keys.decimal is not None
-        sample = [cell for row in table.rows[:300] for cell in row[:200] if isinstance(cell, str)]
-        found = _marks(cells) or _marks(c for c in sample if kind_of(c) == "number")
-        self.mixed = len(found) > 1
-        self.mark: Mark | None = found.pop() if len(found) == 1 else None
-        if keys.decimal:
-            self.mark, self.mixed = "," if keys.decimal == "comma" else ".", False
-        elif not self.mark and not self.mixed and table.grid.delimiter == ";":
-            self.mark = "," if any("," in cell for cell in sample) else None
-
-    def number(self, cell: str | float, line: int) -> tuple[float, Unit | None]:
-        unit = None
-        try:
-            if not isinstance(cell, str):
-                value = cell
-            elif self.mark != "," and not self.mixed and numbers.PLAIN.fullmatch(cell):
-                value = float(cell)
-            else:
-                value, unit = self._parse(cell)
-            if _OVERLOAD <= abs(value) <= 1e38:
-                raise BudgetError(
-                    f"{quoted(cell)} is an instrument's code for an overload, not a reading; "
-                    "delete it, or choose the readings with `rows`"
-                )
-            return numbers.checked(value), unit
-        except BudgetError as error:
-            raise self.table.grid.error(str(error), line) from None
-
-    def _parse(self, cell: str) -> tuple[float, Unit | None]:
-        text = numbers.normalised(cell)
-        digits = None if is_fault(text) else numbers.digits_of(text)
-        if (
-            digits is None
-            or (not digits[-1].isdigit() and digits != text)
-            or kind_of(cell) != "number"
-        ):
-            raise BudgetError(
-                f"{quoted(cell)} is not a reading; correct or delete it, or choose the readings "
-                "with `rows`, as in `rows: 2-11`"
-            )
-        mark = self.mark if self.forced else numbers.evident_mark(digits)
-        if not mark and (sign := re.search("[.,]", digits)):
-            expected = self.mark or (None if self.mixed else ".")
-            if sign[0] != expected and not re.search(r"\d[eE]", text):
-                raise BudgetError(
-                    f"in {quoted(cell)}, the '{sign[0]}' may be a decimal mark or may group "
-                    "thousands; add `decimal: comma` or `decimal: point`"
-                )
-            mark = "," if sign[0] == "," else "."
-        value, rest = numbers.leading(text, mark)
-        return value, units.parse_unit(rest) or None
+def table_of(grid: Grid, keys: Selection, name: str | None) -> Table:
+    table = layout.arrange(grid, keys, name)
+    widths.align(table)
+    table = filters.narrowed(table)
+    widths.check_rows(table)
+    return table
 
 
-def _marks(cells: Iterable[str]) -> set[Mark]:
-    marks: set[Mark] = set()
-    for cell in cells:
-        digits = numbers.digits_of(numbers.normalised(cell[:200]))
-        if digits and (mark := numbers.evident_mark(digits)):
-            marks.add(mark)
-    return marks
-
-
-def _unit_beside(table: Table, column: int) -> bool:
-    """Whether the next column gives each reading's unit."""
-    title = cell_at(table.header, column + 1).casefold()
-    first = cell_at(table.rows[0], column + 1)
-    return (
-        title in ("", "unit", "units", "einheit", "unité")
-        and kind_of(first) == "text"
-        and bool(units.try_unit(first))
-    )
-
-
-def _signs_beside(table: Table, column: int, named: bool) -> bool:
-    """Whether the column before holds each reading's sign, as balances print it."""
-    if not column or len(cell_at(table.rows[0], column - 1)) > 1:
-        return False
-    found = {plain_signs(cell_at(row, column - 1)) for row in table.rows}
-    if "-" not in found or not found <= {"+", "-", ""}:
-        return False
-    if "+" not in found and not named:
-        raise table.grid.error(
-            "the '-' before the readings may be their sign or only a dash; join it to the number, "
-            f"or if it is no sign, give `column: {column + 1}`",
-            table.lines[0],
-        )
-    return "+" in found
-
-
-def read_column(table: Table, column: int, keys: Selection) -> Column:
-    if len(table.kinds) > 1:
-        summaries.check_labels(table, column)
-    limits.within(len(table.rows), limits.READINGS, "readings", "choose fewer with `rows`")
-    reader = Reader(
-        table,
-        keys,
-        (c for row in table.rows[:2000] for c in row[column : column + 1] if isinstance(c, str)),
-    )
-    found = Column(title=table.unit_title(column))
-    unit, beside = titles.unit(found.title), _unit_beside(table, column)
-    signed = _signs_beside(table, column, bool(keys.column))
-    for row, line in zip(table.rows, table.lines, strict=True):
-        if column >= len(row) or row[column] == "":
-            if "number" in map(kind_of, row[:50]) or "stamp" in map(kind_of, row[:50]):
-                found.gaps.append(line)
-            continue
-        value, own = reader.number(row[column], line)
-        if beside and not own:
-            own = units.try_unit(cell_at(row, column + 1))
-        found.values.append(-value if signed and row[column - 1] not in ("+", "") else value)
-        found.units.append(own or unit)
-        found.lines.append(line)
-    if not found.values:
-        raise table.grid.error(f"column {quoted(table.title(column))} is empty; choose another")
-    if not keys.rows:
-        summaries.check_for_a_mean(table, found.values, found.lines)
+def series(grid: Grid, keys: Selection, steady: bool = True) -> Column:
+    """A `steady` series repeats one measurement, as the columns of a fit do not."""
+    if keys.cells:
+        table, found = _read_cells(grid, keys)
+    else:
+        table = table_of(grid, keys, keys.column or next(iter(keys.where), None))
+        if len(table.body) == 1 and not keys.column and len(filled(table.header.titles)) < 2:
+            found = _read_row(table)
+        else:
+            found = _read_series(table, steady)
+    place = [Path(grid.name).name] if grid.name else []
+    place += [f"sheet {grid.sheet}"] if grid.sheet else []
+    found.source = ", ".join([*place, found.source]) if grid.name else ""
+    found.doubts = table.doubts
     return found
 
 
-def _read_row(table: Table, keys: Selection) -> Column:
+def _read_series(table: Table, steady: bool) -> Column:
+    keys = table.keys
+    column = table.find(keys.column) if keys.column else table.only_column()
+    if keys.column and not keys.column.isdecimal() and keys.column != letters_of(column):
+        widths.check_header(table, column)
+    found = _read_column(table, column, _sign_column(table, column))
+    indices, values = found.indices, found.values
+    blocks.check_headers(table, indices, column)
+    blocks.check_notes(table, indices)
+    blocks.check_comments(table)
+    blocks.check_footers(table, indices, column)
+    filters.check_hidden(table, indices, [])
+    if not keys.rows_stated and not keys.header:
+        doubt = numeric_titles.doubt(table.grid, int(indices[0]), column)
+        table.doubts += [doubt] if doubt and indices[0] == table.header.end else []
+    if steady:
+        widths.check_shifted(table, indices, values)
+    pooling.check_series(table, indices, values, column, steady)
+    lines = table.grid.lines[indices]
+    titled = table.header.titles or table.kinds[1:]
+    found.source = f"column {table.title(column)}, " * bool(titled) + _rows_text(keys, lines)
+    return found
+
+
+def _rows_text(keys: Selection, lines: Indices) -> str:
+    text = f"rows {lines[0]}-{lines[-1]}"
+    if "," in (keys.rows or "") or keys.hidden == "skip":
+        text = f"rows {shortened(ranges_of(lines))}"
+    return f"{text}, where {keys.where_text}" if keys.where else text
+
+
+def _sign_column(table: Table, column: int) -> int | None:
+    if table.keys.sign:
+        return signs.stated(table)
+    return signs.inferred(table, column, bool(table.keys.column or table.keys.cells))
+
+
+def _read_column(table: Table, column: int, sign: int | None) -> Column:
+    grid, reader = table.grid, Reader.of_column(table, column)
+    limits.within(len(table.body), limits.READINGS, "readings", "choose fewer with `rows`")
+    present = grid.where(table.body, lambda row: cell_at(row, column) != "")
+    indices, absent = table.body[present], table.body[~present]
+    if not len(indices):
+        raise grid.error(f"column {quoted(table.title(column))} is empty; choose another")
+    values = reader.values(indices, column)
+    strays.refuse(table, reader, indices, values, column)
+    if sign is not None:
+        values = signs.applied(table, indices, values, sign)
+    gathered, evidence = ColumnUnits(table, column), dict[Evidence, int]()
+
+    def number_of(index: int) -> int:
+        own = reader.unit_in(grid.rows[index][column])
+        return evidence.setdefault(gathered.of_row(index, own), len(evidence))
+
+    evidence_of = grid.per_row(indices, number_of)
+    gaps = grid.lines[absent[grid.where(absent, has_digits)]].tolist()
+    return Column(values, indices, list(evidence), evidence_of, gaps)
+
+
+def _read_cells(grid: Grid, keys: Selection) -> tuple[Table, Column]:
+    if keys.column or keys.rows:
+        raise BudgetError("`cells` takes the place of `column` and `rows`; remove those")
+    with at("cells"):
+        cells = area(keys.cells or "")
+        limits.within(len(cells.columns), 2000, "columns of `cells`", "choose fewer")
+    table = table_of(grid, replace(keys, rows=f"{cells.lines[0]}-{cells.lines[-1]}"), None)
+    skipped = grid.marks.hidden_columns if keys.hidden == "skip" else set()
+    wanted = [column for column in cells.columns if column not in skipped]
+    if not (columns := [column for column in wanted if table.kind(column) != "empty"]):
+        raise grid.error(f"the cells {cells} are empty; choose others")
+    signed = signs.stated(table)
+    parts = [_read_column(table, i, _sign_column(table, i)) for i in columns if i != signed]
+    filters.check_hidden(table, table.body, columns)
+    _check_row_formulas(table, cells)
+    found = _row_by_row(parts)
+    lines = set(grid.lines[table.body].tolist())
+    found.gaps = sorted(lines if columns != wanted else {g for part in parts for g in part.gaps})
+    found.source = f"cells {cells}" + f", where {keys.where_text}" * bool(keys.where)
+    return table, found
+
+
+def _row_by_row(parts: list[Column]) -> Column:
+    indices = np.concatenate([part.indices for part in parts])
+    order = np.argsort(indices, kind="stable")
+    evidence, evidence_of = list[Evidence](), []
+    for part in parts:
+        evidence_of.append(part.evidence_of + len(evidence))
+        evidence += part.evidence
+    values = np.concatenate([part.values for part in parts])
+    return Column(values[order], indices[order], evidence, np.concatenate(evidence_of)[order])
+
+
+def _check_row_formulas(table: Table, cells: Area) -> None:
+    for (line, column), formula in table.grid.marks.formulas.items():
+        if (
+            formula.own_row
+            and line in cells.lines
+            and column == cells.columns[-1] > cells.columns[0]
+        ):
+            fewer = Area(cells.lines, cells.columns[:-1])
+            table.ask(
+                "summary-row",
+                f"{letters_of(column)}{line} is {formula.text[:60]}, a summary of its row, but was "
+                f"read as a reading; leave it out with `cells: {as_yaml(str(fewer))}`",
+            )
+            return
+
+
+def _read_row(table: Table) -> Column:
     """One line of readings, with or without a label before them."""
-    cells, line = [cell for cell in table.rows[0] if cell != ""], table.lines[0]
-    cells = cells[kind_of(cells[0]) == "text" :]
-    limits.within(len(cells), limits.READINGS, "readings", "give fewer")
-    reader, found = Reader(table, keys), Column()
-    for cell in cells:
-        value, unit = reader.number(cell, line)
-        found.values.append(value)
-        found.units.append(unit)
-    if table.grid.delimiter == "," and not keys.decimal and numbers.look_like_pairs(found.values):
-        raise table.grid.error(
+    grid, index = table.grid, int(table.body[0])
+    row, line = grid.rows[index], grid.line(index)
+    columns = filled(row)
+    name = cell_at(row, columns.pop(0)) if kind_of(row[columns[0]]) == "text" else ""
+    if not columns:
+        raise grid.error("there are no readings here; check the file, its `sheet` and `rows`")
+    limits.within(len(columns), limits.READINGS, "readings", "give fewer")
+    reader, gathered = Reader(table), ColumnUnits(table, columns[0])
+    read = [reader.number(row[column], line) for column in columns]
+    values = [value for value, _ in read]
+    if grid.delimiter == "," and not table.keys.decimal and numbers.look_like_pairs(values):
+        raise grid.error(
             "these numbers may be readings with decimal commas; separate those with semicolons, "
             "or add `decimal: point`",
             line,
         )
-    return found
-
-
-def series(grid: Grid, keys: Selection) -> Column:
-    """The one series of readings that `keys` pick out of a grid."""
-    table = layout.arrange(grid, keys.rows, keys.column)
-    place = [Path(grid.name).name] if grid.name else []
-    place += [f"sheet {grid.sheet}"] if grid.sheet else []
-    if len(table.rows) == 1 and not keys.column and len([t for t in table.header if t]) < 2:
-        found = _read_row(table, keys)
-        place.append(f"row {table.lines[0]}")
-    else:
-        column = table.find(keys.column) if keys.column else table.only_column()
-        found = read_column(table, column, keys)
-        place += [f"column {table.title(column)}"] if table.header or table.kinds[1:] else []
-        place.append(f"rows {found.lines[0]}-{found.lines[-1]}")
-    found.source = ", ".join(place) if grid.name else ""
-    return found
+    _check_row_formulas(table, Area(range(line, line + 1), range(columns[0], columns[-1] + 1)))
+    owns = {own: place for place, own in enumerate(dict.fromkeys(own for _, own in read))}
+    evidence = [gathered.along_a_row(index, own, name) for own in owns]
+    evidence_of = np.array([owns[own] for _, own in read], np.int32)
+    indices = np.full(len(values), index, np.int32)
+    return Column(np.array(values), indices, evidence, evidence_of, source=f"row {line}")
 
 
 def gaps_text(found: Column) -> str:

@@ -1,38 +1,53 @@
-"""Finding the table within a grid: its header, its row of units, and the rows of its body."""
+"""The table within a grid: its header, the rows of its body, and its columns by name."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 
-from budget_engine import files, limits
+import numpy as np
+
 from budget_engine.errors import BudgetError, listed, quoted, suggest
-from budget_engine.expression.parser import plain_signs
-from budget_engine.quantities import units
-from budget_engine.tables import delimited, workbooks
-from budget_engine.tables.cells import Cell, Grid, Kind, folded, kind_of, label
-from budget_engine.tables.selection import Selection
-from budget_engine.tables.titles import without_unit
+from budget_engine.tables import headers, titles
+from budget_engine.tables.cells import (
+    Kind,
+    Row,
+    cell_at,
+    column_of,
+    filled,
+    has_digits,
+    kind_of,
+    label,
+    letters_of,
+)
+from budget_engine.tables.grid import Doubt, Grid, Indices, Question
+from budget_engine.tables.headers import SAMPLED, Header
+from budget_engine.tables.selection import Selection, key, within
 
-_SAMPLED = 300
 _COUNTER = re.compile(r"#|n[or°]?\.?|run|sample|index", re.I)
 
 
 @dataclass
 class Table:
     grid: Grid
-    header: list[str]
-    unit_row: list[str]
-    rows: list[list[Cell]]
-    lines: list[int]
+    keys: Selection
+    header: Header
+    body: Indices  # of the grid's rows
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def ask(self, code: str, message: str) -> None:
+        if (doubt := Doubt(code, message)) not in self.doubts:
+            self.doubts.append(doubt)
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return [self.grid.rows[index] for index in self.body[:SAMPLED].tolist()]
 
     @cached_property
     def kinds(self) -> list[Kind]:
         """What each column mostly holds."""
-        sample = self.rows[:_SAMPLED]
-        width = max(map(len, sample), default=0)
-        counts = [Counter(kind_of(cell_at(row, i)) for row in sample) for i in range(width)]
+        width = max(map(len, self.sample), default=0)
+        counts = [Counter(kind_of(cell_at(row, i)) for row in self.sample) for i in range(width)]
         return [
             "number"
             if count["number"] >= max(count["text"] + count["stamp"], 1)
@@ -40,173 +55,175 @@ class Table:
             for count in counts
         ]
 
-    def title(self, column: int) -> str:
-        return cell_at(self.header, column) or str(column + 1)
+    def kind(self, column: int) -> Kind:
+        return self.kinds[column] if 0 <= column < len(self.kinds) else "empty"
 
-    def find(self, name: str) -> int:
-        """A column by its name, with or without its unit; else by its number or letter."""
-        for form in (folded, without_unit):
-            found = [i for i, title in enumerate(self.header) if form(title) == folded(name)]
-            if len(found) > 1:
-                numbers = " or ".join(str(i + 1) for i in found)
-                raise BudgetError(
-                    f"several columns are called {quoted(name)}; write `column: {numbers}`"
-                )
-            if found:
-                return found[0]
-        if name.isdecimal() and 1 <= int(name[:9]) <= len(self.kinds):
-            return int(name[:9]) - 1
-        if not self.header and re.fullmatch("[A-Z]", name) and ord(name) - 65 < len(self.kinds):
-            return ord(name) - 65
-        titles = [title for title in self.header if title]
-        remedy = suggest(name, titles) if titles else "the table has no header, so give a number"
-        raise BudgetError(f"there is no `column` {quoted(name)}; {remedy}")
+    def title(self, column: int) -> str:
+        return cell_at(self.header.titles, column) or str(column + 1)
+
+    def name_of(self, column: int) -> str:
+        """What to write in a budget, for this column and no other."""
+        title = cell_at(self.header.titles, column)
+        short = titles.without_unit(title)
+        choices = [short, title, f"{cell_at(self.header.groups, column)} {short}".strip()]
+        for name in choices if title and not title.isdecimal() else ():
+            if self._called(name) == [column]:
+                return name
+        letters = letters_of(column)
+        return letters if self._lettered(letters) == column else str(column + 1)
+
+    def find(self, name: str, key_name: str = "column") -> int:
+        """A column by its title, with or without its unit; else by its number or letter."""
+        found = self._called(name)
+        if len(found) > 1:
+            choices = " or ".join(key(key_name, self.name_of(column)) for column in found[:6])
+            raise BudgetError(f"several columns are called {quoted(name)}; write {choices}")
+        position = int(name[:9]) - 1 if name.isdecimal() else -1
+        if 0 <= position < len(self.kinds):
+            return self._title_or_position(name, found[0], position) if found else position
+        if found:
+            return self._under_a_title(name, found[0])
+        if (column := self._lettered(name)) is not None:
+            return column
+        known = [title for title in self.header.titles if title]
+        remedy = suggest(name, known) if known else "the table has no header, so give a number"
+        if not known and self.grid.lines[0] < self.grid.lines[self.body[0]]:
+            remedy += ", or its row as `header`"
+        raise BudgetError(f"there is no `{key_name}` {quoted(name)}; {remedy}")
+
+    def _called(self, name: str) -> list[int]:
+        header = self.header
+        joined = [
+            [f"{cell_at(upper, i)} {cell}".strip() for i, cell in enumerate(lower)]
+            for upper, lower in (
+                (header.groups, header.titles),
+                *((header.groups, row) for row in header.below[:1]),
+                *((header.titles, row) for row in header.below[:1]),
+            )
+        ]
+        for row in (header.titles, *header.below, *joined):
+            if found := titles.matching(row, name)[1]:
+                return found
+        # In aligned text, one word of a title names it too.
+        words = [title.split() if self.grid.delimiter == " " else [] for title in header.titles]
+        return [i for i, each in enumerate(words) if titles.matching(each, name)[1]]
+
+    def _lettered(self, name: str) -> int | None:
+        if not re.fullmatch("[A-Z]{1,3}", name) or column_of(name) >= len(self.kinds):
+            return None
+        lettered = sum(bool(re.fullmatch("[A-Z]", title)) for title in self.header.titles) > 1
+        return None if lettered or self._called(name) else column_of(name)
+
+    def _title_or_position(self, name: str, titled: int, position: int) -> int:
+        if titled == position or self.keys.header:
+            return titled
+        # Such a budget has always meant the position where the titles could not pass for readings.
+        taken = position if self.keys.rows or self.header.below else titled
+        line = self.grid.line(self.header.index or 0)
+        self.ask(
+            "header",
+            f"{name} is both the title of column {letters_of(titled)} and the position of column "
+            f"{letters_of(position)}, and column {letters_of(taken)} was read; write "
+            f"`header: {line}` for the title, or {key('column', self.name_of(position))}",
+        )
+        return taken
+
+    def _under_a_title(self, name: str, column: int) -> int:
+        spanned = [i for i in self.header.merged.get(column, ()) if self.kind(i) == "number"]
+        if len(spanned) > 1 and titles.matching([self.header.groups[column]], name)[1]:
+            first, last = letters_of(spanned[0]), letters_of(spanned[-1])
+            lines = self.grid.lines[self.body[[0, -1]]]
+            self.ask(
+                "header",
+                f"{quoted(name)} spans the columns {first} to {last}, and only {first} was read; "
+                f"write `column: {first}`, or `cells: {first}{lines[0]}:{last}{lines[1]}` for all",
+            )
+        return column
 
     def only_column(self) -> int:
         numeric = [i for i, kind in enumerate(self.kinds) if kind == "number"]
         candidates = [i for i in numeric if not self.is_count(i)] or numeric
+        chosen_by = {self.find(name, "where") for name in self.keys.where}
+        candidates = [i for i in candidates if i not in chosen_by] or candidates
         if not candidates:
             raise self.grid.error("no column holds numbers; check the file, or give `delimiter`")
-        named = len(self.header) > 1 or _COUNTER.fullmatch(self.title(candidates[0]))
-        if named and len(self.rows) > 1 and self.is_count(candidates[0]):
+        named = len(self.header.titles) > 1 or _COUNTER.fullmatch(self.title(candidates[0]))
+        if named and len(self.body) > 1 and self.is_count(candidates[0]):
             raise self.grid.error(
                 f"the only numbers, in column {quoted(self.title(candidates[0]))}, just count the "
                 "rows; check the file, or name that `column`"
             )
         if candidates[1:]:
-            titles = listed(quoted(self.title(i)) for i in candidates)
-            raise BudgetError(f"several columns hold numbers ({titles}); choose one with `column`")
+            found, last = listed(quoted(self.title(i)) for i in candidates), candidates[-1]
+            raise Question(
+                f"several columns hold numbers ({found}); choose one with `column`, as in "
+                + key("column", self.name_of(last)),
+                {},
+            )
         return candidates[0]
 
     def is_count(self, column: int) -> bool:
-        """Whether the first column only numbers the rows, from 0 or 1."""
-        cells = [label(cell_at(row, column)) for row in self.rows[:_SAMPLED]]
-        counts = [cell for cell in cells if kind_of(cell) == "number"]
-        first = bool(counts) and all(kind == "empty" for kind in self.kinds[:column])
-        return first and any(
-            counts == [str(i + start) for i in range(len(counts))] for start in (0, 1)
-        )
-
-    def unit_title(self, column: int) -> str:
-        """The text that gives the column's unit, if any does."""
-        written = plain_signs(cell_at(self.unit_row, column)).strip("()[] ")
-        return f"({written})" if written else cell_at(self.header, column)
-
-
-def cell_at(row: list[Cell] | list[str], column: int) -> str:
-    """As text; `repr` keeps every digit of a workbook's number."""
-    cell = row[column] if column < len(row) else ""
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+        """Whether the first column only numbers the rows, from 0 or 1, in each block."""
+        if any(kind != "empty" for kind in self.kinds[:column]):
+            return False
+        last = int(self.body[:SAMPLED][-1])
+        start = min(self.header.end, int(self.body[0]))
+        rows = (self.grid.rows[i] for i in range(start, min(last + 1, start + 2 * SAMPLED)))
+        for each in (self.sample, rows):
+            cells = [label(cell_at(row, column)) for row in each]
+            counts = [cell for cell in cells if kind_of(cell) == "number"]
+            if _counts(counts):
+                return True
+        return False
 
 
-def load(path: Path, keys: Selection, column: str | None = None) -> Grid:
-    content = files.read_bytes(path, limits.TABLE_BYTES)
-    if workbooks.is_workbook(content):
-        return workbooks.read(content, str(path), keys.sheet)
-    text, guessed = files.decode(content, str(path), keys.encoding)
-    grid = delimited.read(text, str(path), keys, column)
-    grid.guessed_encoding = guessed
-    return grid
+def _counts(cells: list[str]) -> bool:
+    if not cells or cells[0] not in ("0", "1") or not all(map(str.isdecimal, cells)):
+        return False
+    values = np.array([int(cell[:18]) for cell in cells])
+    steps = np.diff(values)
+    again = (values[1:] == values[0]) & (values[:-1] > values[0] + 1)
+    return bool(((steps == 1) | again).all())
 
 
-def row_range(written: str) -> range:
-    if not (match := re.fullmatch(r"(\d{1,9}) *(?:(?:-|–|:|\.\.|to) *(\d{0,9}))?", written)):
-        raise BudgetError(f"cannot read the rows {quoted(written)}; write them as 2-11")
-    last = match[1] if match[2] is None else match[2] or 10**9
-    return range(int(match[1]), int(last) + 1)
-
-
-def arrange(grid: Grid, rows: str | None = None, column: str | None = None) -> Table:
-    """The header is the row that names `column`, or else the last row of text above the numbers."""
-    start, stop = 0, len(grid.rows)
-    if rows:
-        wanted = row_range(rows)
-        start, stop = (
-            sum(line < end for line in grid.lines) for end in (wanted.start, wanted.stop)
-        )
-    named = _row_naming(grid, column, start + _SAMPLED, stop) if column else None
-    by_name = named is not None
-    if named is None:
-        start = start if rows else _first_of_body(grid)
-        while start < stop and rows and _is_heading(grid.rows[start]):
-            start += 1
-        named = next((i for i in reversed(range(start)) if _is_heading(grid.rows[i])), None)
-        if named and _is_units(grid.rows[named]) and _is_heading(grid.rows[named - 1]):
-            named -= 1
-    header, unit_row = list[str](), list[str]()
-    if named is not None:
-        header = [label(cell) for cell in grid.rows[named]]
-        if named + 1 < len(grid.rows) and _is_units(grid.rows[named + 1]):
-            unit_row = [label(cell) for cell in grid.rows[named + 1]]
-        elif all(not title or re.fullmatch(r"[(\[].*[)\]]", title) for title in header):
-            unit_row = header
-        start = max(start, named + 1 + bool(unit_row and unit_row is not header))
-    if start >= stop:
+def arrange(grid: Grid, keys: Selection, name: str | None = None) -> Table:
+    """`name` is a column that the budget names, by which to recognise the header."""
+    chosen = grid.all()
+    if keys.rows:
+        chosen = chosen[within(grid.lines, keys.rows)]
+    header = headers.find(grid, keys, chosen, name) if len(chosen) else Header()
+    above = bool(keys.header and keys.rows) & (chosen < (header.index or 0))
+    body = chosen[above | (chosen >= header.end)]
+    if not len(body):
         raise grid.error("there are no readings here; check the file, its `sheet` and `rows`")
-    table = Table(grid, header, unit_row, grid.rows[start:stop], grid.lines[start:stop])
-    _check_widths(table, by_name)
+    table = Table(grid, keys, header, body)
+    _check_blocks_above(table)
     return table
 
 
-def _row_naming(grid: Grid, column: str, most: int, stop: int) -> int | None:
-    wanted = folded(column)
-    found = [
-        index
-        for index, row in enumerate(grid.rows[: min(most, stop)])
-        if any(wanted in (folded(cell), without_unit(cell)) for cell in row[:2000] if cell != "")
-        and not column.isdecimal()
-    ]
-    # A line of settings above the table may use the same word: "Temperature;23,0".
-    return next((i for i in found if _is_heading(grid.rows[i])), found[0] if found else None)
-
-
-def _is_heading(row: list[Cell]) -> bool:
-    kinds = set(map(kind_of, row[:50]))
-    return "text" in kinds and not kinds & {"number", "stamp"}
-
-
-def _is_units(row: list[Cell]) -> bool:
-    written = [label(cell).strip("()[] ") for cell in row[:50]]
-    known = [text for text in written if text and text != "1" and units.try_unit(text)]
-    others = [kind_of(text) for text in written if text not in ("", "-", "1")]
-    return bool(known) and set(others) == {"text"} and 2 * len(known) >= len(others)
-
-
-def _first_of_body(grid: Grid) -> int:
-    """Rows like most of the rest, and any rows with numbers that lie just above them."""
-    patterns = [tuple(map(kind_of, row[:50])) for row in grid.rows[:_SAMPLED]]
-    counts = Counter(pattern for pattern in reversed(patterns) if "number" in pattern)
-    if not counts:
-        raise grid.error("no numbers were found; check the file, or give its `delimiter`")
-    usual = counts.most_common(1)[0][0]
-    start = patterns.index(usual)
-    while start and not _is_heading(grid.rows[start - 1]):
-        above = patterns[start - 1]
-        if not any(a != "empty" and b == "number" for a, b in zip(above, usual, strict=False)):
-            break
-        start -= 1
-    return start
-
-
-def _check_widths(table: Table, by_name: bool) -> None:
-    """A decimal comma in a comma-separated row would shift every later cell."""
-    if not table.grid.delimiter or len(table.rows) < 2:
+def _check_blocks_above(table: Table) -> None:
+    """The body was found by its likeness to most rows, which a shorter first block may lack."""
+    grid, header = table.grid, table.header
+    if table.keys.rows or table.keys.header or header.by_name or not header.index:
         return
-    widths = Counter(map(len, table.rows))
-    usual = widths.most_common(1)[0][0]
-    if table.grid.delimiter == "," and (len(table.header) > 1 or by_name):  # else it is a title
-        usual = len(table.header)
-    if list(widths) == [usual]:
-        return
-    for row, line in zip(table.rows, table.lines, strict=True):
-        extra = table.grid.delimiter in ", " and any(
-            kind_of(cell) == "number" for cell in row[usual:]
+    above = grid.all()[: header.index]
+    columns = [i for i, kind in enumerate(table.kinds) if kind == "number"]
+
+    def is_labelled_readings(row: Row) -> bool:
+        no_setting = len(filled(row)) > 2 or not any(cell_at(header.titles, i) for i in columns)
+        return no_setting and all(kind_of(cell_at(row, i)) == "number" for i in columns)
+
+    numeric = above[grid.where(above, is_all_digits) | grid.where(above, is_labelled_readings)]
+    if len(numeric) > 1 and (np.diff(numeric) == 1).any():
+        first, last = grid.lines[numeric[[0, -1]]]
+        own = grid.lines[table.body[[0, -1]]]
+        table.ask(
+            "rows-left-out",
+            f"rows {first}-{last} hold numbers too, and were not read; choose a block with "
+            f"`rows: {own[0]}-{own[1]}` or `rows: {first}-{last}`",
         )
-        short = table.grid.delimiter == " " and len(row) < usual
-        if extra or short:
-            raise table.grid.error(
-                f"this row has {len(row)} cells where the table has {usual}, so its columns are "
-                "unclear; with decimal commas, separate cells by semicolons. `delimiter` and "
-                "`rows` settle other cases",
-                line,
-            )
+
+
+def is_all_digits(row: Row) -> bool:
+    kinds = [kind_of(cell) for cell in row if cell != ""]
+    return has_digits(row) and kinds[0] != "text" and "number" in kinds

@@ -1,6 +1,7 @@
-"""The unit in the title of a column or a row."""
+"""The title of a column or a row: the name in it, and the unit that it states outright."""
 
 import re
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from budget_engine.expression.parser import plain_signs
@@ -43,7 +44,44 @@ def doubt(title: str, assumed: Unit) -> str | None:
 
 
 def without_unit(title: Cell) -> str:
-    """Folded, for comparing with a name."""
-    match = _TRAILING_UNIT.fullmatch(plain_signs(label(title)))
+    match = _TRAILING_UNIT.fullmatch(plain_signs(label(title))[:200])
     found = match and (match[2] or match[3] or units.try_unit(match[4] or match[5]))
-    return folded(match[1]) if match and found else folded(title)
+    return match[1] if match and found else label(title)
+
+
+def _stem(title: Cell) -> str:
+    """What comes before any bracket or comma, and before a unit as in voltage_mV."""
+    head = re.split(r" ?[(\[,]", label(title))[0]
+    name, _, last = head.rpartition("_")
+    return name if name and units.try_unit(last[:20]) else head
+
+
+def _symbol(title: Cell) -> str:
+    """In a name of one or two letters, their case matters more than what follows them."""
+    return stem if len(stem := _stem(title)) <= 2 else ""
+
+
+# From the closest way in which a title may be a name to the loosest.
+_FORMS: tuple[tuple[Callable[[Cell], str], Callable[[Cell], str]], ...] = (
+    (label, label),
+    (without_unit, label),
+    (_symbol, label),
+    (label, folded),
+    (without_unit, folded),
+    (_stem, folded),
+)
+
+
+def matching(row: Sequence[Cell], name: str) -> tuple[int, list[int]]:
+    """How loosely `name` had to be taken, from 0, and the cells that it then names."""
+    written = [(i, cell) for i, cell in enumerate(row[:2000]) if cell != ""]
+    for rank, (part, form) in enumerate(_FORMS):
+        wanted = form(name)
+        if found := [i for i, cell in written if form(part(cell)) == wanted]:
+            return rank, found
+    return len(_FORMS), []
+
+
+def is_loose(rank: int) -> bool:
+    """Whether part of a title, other than a plain unit, had to be left out to match it."""
+    return rank >= len(_FORMS) - 1

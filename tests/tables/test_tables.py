@@ -102,7 +102,7 @@ AMBIGUOUS = {
     "mean with more decimals": ("2.1\n4.2\n6.1\n4.133", "`rows: 1-3`", {"rows": "1-3"}, 4.133333),
     "mean and sd": ("101\n103\n105\n103\n2", "`rows: 1-3`", {"rows": "1-3"}, 103),
     "two signed columns": ("-1.5,2.5\n-1.7,2.1", "with `column`", {"column": "1"}, -1.6),
-    "sign or dash": ("N - 1.5\nN - 1.7", "`column: 3`", {"column": "3"}, 1.6),
+    "sign or dash": ("N - 1.5\nN - 1.7", "`sign: B`", {"column": "3"}, 1.6),
     "threes or columns": ("5 101\n5 103", "`delimiter: space`", {"delimiter": "none"}, 5102),
     "two names": ("Time, Value\n10,21\n20,23", "two numbers", {"column": "Value"}, 22),
     "a range in the title": ("Range 10 µV\n1.5\n1.7", "may mean", {"unit": "mV"}, 1.6),

@@ -7,7 +7,7 @@ from budget_engine import sealed
 from budget_engine.errors import BudgetError, at
 from budget_engine.quantities import amounts, measures, scales, units
 from budget_engine.quantities.measures import Axis, Line
-from budget_engine.spec.inputs import readings
+from budget_engine.spec.inputs import file_readings, readings
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -24,7 +24,7 @@ class _Series:
 def seal(item: models.Fit, space: Workspace) -> tuple[sealed.Fit, dict[str, Known]]:
     """The line, and the two inputs that it gives."""
     x, y = (_series(item, axis, space) for axis in "xy")
-    readings.check_aligned([space.columns.get(f"{item.slope} ({axis})") for axis in "xy"])
+    file_readings.check_aligned([space.columns.get(f"{item.slope} ({axis})") for axis in "xy"])
     if len(x.values) != len(y.values):
         raise BudgetError(
             f"x has {len(x.values)} values and y has {len(y.values)}; give one y for each x"
@@ -52,7 +52,7 @@ def _series(item: models.Fit, axis: str, space: Workspace) -> _Series:
     context = amounts.Context(unit, key=f"{axis} of the fit", difference=difference)
     context.ledger.read(unit)
     with at(axis):
-        series = readings.seal(written, context, space)
+        series = readings.seal(written, context, space, steady=False)
         if not (values := series.values):
             raise BudgetError("a fit needs the values themselves; give a list or a file")
     space.pass_on(context.ledger)

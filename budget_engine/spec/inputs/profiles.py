@@ -1,16 +1,16 @@
 """Reading and writing instrument profiles."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
 import yaml
 
 from budget_engine import files, limits, sealed
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.quantities import amounts, units
-from budget_engine.spec.inputs import readings
+from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models, yaml_reader
 from budget_engine.spec.syntax.key_errors import check_format, validated
 from budget_engine.spec.workspace import Workspace
@@ -30,7 +30,7 @@ def text_of(profile: sealed.Profile) -> str:
 
 
 def series_in(
-    path: Path, written: dict[str, str | None]
+    path: Path, written: Mapping[str, object]
 ) -> tuple[Floats, str, str, list[sealed.Notice]]:
     """The readings to profile, where they came from, their unit, and any warnings."""
     given = {key: value for key, value in written.items() if value is not None}
@@ -40,11 +40,12 @@ def series_in(
     )
     grid = space.grid(keys, keys.column)
     found = columns.series(grid, keys.selection())
-    unit = units.parse_unit(keys.unit) if keys.unit else found.units[0] or units.PURE
+    stated = found.evidence[found.evidence_of[0]].first_unit()
+    unit = units.parse_unit(keys.unit) if keys.unit else stated[0] if stated else units.PURE
     context = amounts.Context(unit)
-    values = readings.converted(found, keys, grid, context, space)
+    values = file_readings.converted(found, keys, grid, context, space)
     space.pass_on(context.ledger)
-    return np.array(values), found.source, unit.text, space.notices
+    return values, found.source, unit.text, space.notices
 
 
 def load(path: Path) -> sealed.Profile:

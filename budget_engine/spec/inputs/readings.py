@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,15 @@ from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.quantities import amounts, numbers, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import PURE, Unit
+from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
-from budget_engine.tables import columns, delimited, titles
-from budget_engine.tables.cells import Grid, kind_of
-from budget_engine.tables.columns import Column
+from budget_engine.tables import columns
+from budget_engine.tables.cells import kind_of
+from budget_engine.tables.formats import delimited
+from budget_engine.tables.grid import Grid
 
-_FILE_KEYS = {*models.TableFile.model_fields, "column", "unit"}
+_FILE_KEYS = {*models.TableFile.model_fields, "column", "cells", "unit"}
 _FORMS = ({"mean", "sd", "n"}, {"min", "max", "n"}, {"groups"})
 
 
@@ -36,15 +37,18 @@ def unit_written(written: Any) -> Unit:
         return PURE  # a mistake is reported when the readings are read
 
 
-def seal(written: Any, context: Context, space: Workspace) -> sealed.Readings:
+def seal(written: Any, context: Context, space: Workspace, steady: bool = True) -> sealed.Readings:
+    """A `steady` series repeats one measurement, as the columns of a fit do not."""
     if isinstance(written, str):
         keys = models.SeriesKeys()
-        return _from_grid(delimited.read(written, None, keys.selection()), keys, context, space)
+        return _from_grid(
+            delimited.read(written, None, keys.selection()), keys, context, space, steady
+        )
     if not isinstance(written, models.SeriesKeys):
         return sealed.Readings(values=_from_list(written, context, space))
     given = written.model_fields_set
     if "file" in given and given <= _FILE_KEYS:
-        return _from_grid(space.grid(written, written.column), written, context, space)
+        return _from_grid(space.grid(written, written.column), written, context, space, steady)
     if given not in _FORMS:
         raise BudgetError(
             f"the keys {{{', '.join(sorted(given))}}} are no form of readings; write {{file}}, "
@@ -137,56 +141,9 @@ def _plain_numbers(written: Sequence[Any]) -> list[float] | None:
 
 
 def _from_grid(
-    grid: Grid, keys: models.SeriesKeys, context: Context, space: Workspace
+    grid: Grid, keys: models.SeriesKeys, context: Context, space: Workspace, steady: bool
 ) -> sealed.Readings:
-    found = space.columns[space.subject] = columns.series(grid, keys.selection())
+    found = space.columns[space.subject] = columns.series(grid, keys.selection(), steady)
     space.count(len(found.values))
-    return sealed.Readings(values=converted(found, keys, grid, context, space), source=found.source)
-
-
-def converted(
-    found: Column, keys: models.SeriesKeys, grid: Grid, context: Context, space: Workspace
-) -> list[float]:
-    unit = context.unit
-    if found.gaps:
-        space.warn("empty-cells", f"{columns.gaps_text(found)}; the other readings were used")
-    if keys.unit is not None:
-        found.units = [units.parse_unit(keys.unit)] * len(found.values)
-    written = list({id(own): own for own in found.units if own}.values())
-    if not written:
-        if doubt := titles.doubt(found.title, context.bare or unit):
-            raise grid.error(f"{doubt}; give `unit` beside `file`")
-        if not context.bare:
-            return found.values
-    if not unit:
-        context = replace(context, unit=(unit := written[0]))
-        space.warn(
-            "unit-assumed",
-            f"the readings are in {unit.text}, but no `unit` is given, so they count as plain "
-            "numbers; give `unit` to have them checked and converted",
-        )
-    typical, ways = float(np.median(found.values)), {}
-    for own in written:
-        # Loggers that cannot print ° write C.
-        source = units.parse_unit(f"°{own.text}") if own.text in "CF" and unit.zero else own
-        try:
-            ways[id(own)] = amounts.conversion(source, typical, context)
-        except BudgetError as error:
-            message = f"{error}. If {quoted(own.text)} is no unit here, give `unit` beside `file`"
-            raise grid.error(message) from None
-    ways[id(None)] = (1, 0) if all(found.units) else amounts.conversion(PURE, typical, context)
-    return [
-        value * ways[id(own)][0] + ways[id(own)][1]
-        for value, own in zip(found.values, found.units, strict=True)
-    ]
-
-
-def check_aligned(found: list[Column | None]) -> None:
-    """Readings that go in sets must not slip past one another at an empty cell."""
-    given = [column for column in found if column]
-    for column in given:
-        if any(column.gaps != other.gaps for other in given) and column.gaps:
-            raise BudgetError(
-                f"{columns.gaps_text(column)}, so the readings no longer go together; fill the "
-                "cell, delete its row, or choose whole rows with `rows`"
-            )
+    values = file_readings.converted(found, keys, grid, context, space)
+    return sealed.Readings(values=values.tolist(), source=found.source)

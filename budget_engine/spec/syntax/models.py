@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, Tag
 
 from budget_engine import limits, sealed
+from budget_engine.errors import BudgetError, Problem
 from budget_engine.spec.syntax.fields import (
     Amount,
     Amounts,
@@ -22,7 +23,7 @@ from budget_engine.spec.syntax.fields import (
     choices,
     word,
 )
-from budget_engine.tables.selection import Selection
+from budget_engine.tables.selection import Between, Selection
 
 _Distribution = Annotated[
     sealed.DistributionName,
@@ -66,10 +67,30 @@ class Component(TypeB):
     name: Text = ""
 
 
+_Text = Annotated[Text, Tag("<text>")]
+_Texts = Annotated[list[Text], Field(min_length=1), Tag("<list>")]
+_TextOrTexts = Annotated[_Text | _Texts, by_shape("text, or a list of it")]
+
+
+class Range(Strict):
+    from_: Text | None = _key("A number, a time or a date; it counts itself.", alias="from")
+    to: Text | None = None
+
+
+_Wanted = Annotated[
+    _Text | _Texts | Annotated[Range, Tag("<map>")], by_shape("a value, a list, or {from, to}")
+]
+
+
 class TableFile(Strict):
     file: Text | None = _key("CSV, TSV, text, xlsx, xls or ods, relative to this file.")
     sheet: Text | None = _key("The sheet, where a workbook has several.")
-    rows: Text | None = _key("The rows to read, as the file numbers them: 2-11.")
+    header: Text | None = _key("The row that holds the titles, or none.")
+    rows: _TextOrTexts | None = _key("The rows to read, as the file numbers them: '2-3, 5-7'.")
+    where: dict[Text, _Wanted] | None = _key("Only the rows that match, as in {Channel: 101}.")
+    sign: Text | None = _key("The column that holds each reading's sign, or none.")
+    hidden: Annotated[Literal["skip", "read"], word()] | None = _key("Hidden and filtered rows.")
+    pool: bool | None = _key("Whether rows belong together, whatever notes or labels part them.")
     decimal: Annotated[Literal["point", "comma"], word(**{".": "point", ",": "comma"})] | None = (
         None
     )
@@ -84,11 +105,27 @@ class TableFile(Strict):
 
     def selection(self) -> Selection:
         names = {field.name for field in fields(Selection)}
-        return Selection(**{name: value for name, value in self if name in names})
+        given = {name: value for name, value in self if name in names and value is not None}
+        if isinstance(self.rows, list):
+            given["rows"] = ", ".join(self.rows)
+        for name in ("header", "sign"):
+            if given.get(name, "").casefold() == "none":
+                given[name] = "none"
+        given["where"] = {name: _wanted(name, item) for name, item in (self.where or {}).items()}
+        return Selection(**given)
+
+
+def _wanted(name: str, item: str | list[str] | Range) -> tuple[str, ...] | Between:
+    if not isinstance(item, Range):
+        return tuple(item) if isinstance(item, list) else (item,)
+    if item.from_ is None and item.to is None:
+        raise BudgetError(Problem("a range needs `from`, `to` or both", ("where", name)))
+    return Between(item.from_, item.to)
 
 
 class SeriesKeys(TableFile):
-    column: Text | None = _key("A column's name, or its number from 1.")
+    column: Text | None = _key("A column's title, its letter, or its number from 1.")
+    cells: Text | None = _key("A rectangle of readings, read row by row: B4:D5.")
     unit: Text | None = _key("The column's unit, in place of any that the file gives.")
     n: Annotated[Whole, Field(ge=1, le=limits.PLANNED_READINGS)] | None = None
     mean: Amount | None = None
@@ -98,7 +135,6 @@ class SeriesKeys(TableFile):
 
 
 _List = Annotated[Amounts, Tag("<list>")]
-_Text = Annotated[Text, Tag("<text>")]
 _SERIES = by_shape("a list, text or keys")
 Series = Annotated[_List | _Text | Annotated[SeriesKeys, Tag("<map>")], _SERIES]
 
@@ -224,7 +260,7 @@ class Point(Strict):
 class PointsTable(TableFile):
     """In `inputs` and `outputs`, {column: NAME} in place of a value takes it from the table."""
 
-    name: Text | None = _key("The column that names the points.")
+    name: _TextOrTexts | None = _key("The column that names the points, or several that do.")
     layout: Annotated[Literal["rows", "columns"], word()] = "rows"
     inputs: dict[str, dict[str, Any]] = Field({})
     outputs: dict[str, dict[str, Any]] = Field({})

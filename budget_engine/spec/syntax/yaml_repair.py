@@ -9,6 +9,7 @@ _PERCENT = re.compile(
     r"((?:^|[{,]) *(?:- )?(?:\w*unit|column|row): +)(%[^\n,}#]*?)(?= *(?:$|[,}#]))", re.M
 )
 _PATH = re.compile(r'(\b(?:file|from|profile|rules|extends|logo): +")([^"\n]*\\[^"\n]*)"')
+_RANGES = re.compile(r"([{,] *rows: +)(\d+(?:-\d*)?(?:, *\d+(?:-\d*)?)+)(?= *[,}])")
 _DASHED = re.compile(r"^( *)[–—•] (?=[{\[]|[\w-]+:(?: |$))", re.M)
 _INDENT = re.compile(r"^[ \t]*\t[ \t]*", re.M)
 
@@ -21,7 +22,7 @@ def readings_of(text: str) -> list[str]:
     """The mended text; or several, if its indentation depends on how wide a tab is."""
     if not text.isascii():
         text = _DASHED.sub(r"\1- ", _CURLY.sub(lambda m: _outside_quotes(m, text), text))
-    text = _PERCENT.sub(_quote, text)
+    text = _RANGES.sub(_quote, _PERCENT.sub(_quote, text))
     text = _PATH.sub(lambda m: m[1] + re.sub(r"\\+", "/", m[2]) + '"', text)
     if "\t" not in text:
         return [text]

@@ -1,56 +1,22 @@
-"""Text as a grid: finding what separates its cells."""
+"""Finding what separates the cells of a text file."""
 
-import csv
 import re
 from itertools import pairwise
 
-from budget_engine import limits
 from budget_engine.errors import quoted
 from budget_engine.quantities import units
-from budget_engine.tables.cells import Cell, Grid, is_fault, kind_of
+from budget_engine.tables.cells import kind_of
+from budget_engine.tables.formats.text_rows import words
+from budget_engine.tables.grid import Grid
 from budget_engine.tables.selection import Selection
 
-_NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
+NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:\.\d{3})+|\d+),\d+(?![\d.,])")
 _STARTS_NUMERIC = re.compile(r"""(?:^|[\s,;|"'])[-+−]?[.,]?\d""")
 
 
-def read(text: str, name: str | None, keys: Selection, column: str | None = None) -> Grid:
-    grid = Grid(name, [], [])
-    limits.within(text.count("\n"), limits.TABLE_CELLS // 4, "lines", "split the file")
-    lines = list(enumerate(text.split("\n"), start=1))
-    declared = re.fullmatch(r'"?sep=(.)"?[,; ]*', lines[0][1][:20], re.I)
-    lines = [(number, line) for number, line in lines[bool(declared) :] if line.strip(' \t,;"')]
-    comments = [(number, line) for number, line in lines if _is_comment(line)]
-    lines = [entry for entry in lines if not _is_comment(entry[1])] if comments else lines
-    if keys.delimiter:
-        grid.delimiter = _NAMED[keys.delimiter]
-    elif declared:
-        grid.delimiter = declared[1]
-    else:
-        grid.delimiter = _delimiter(grid, [line for _, line in lines[:300]], keys, column)
-    cells = len(lines) + (text.count(grid.delimiter) if grid.delimiter.strip() else 0)
-    limits.within(cells, limits.TABLE_CELLS, "cells", "keep only the columns that are needed")
-    # NumPy and many loggers write the header as the last comment above the numbers.
-    above = [(n, line.lstrip("#%/ \t")) for n, line in comments if lines and n < lines[0][0]]
-    if above and "number" in map(kind_of, first := _split(grid, *lines[0])):
-        names = _split(grid, *above[-1])
-        if len(names) == len(first) > 1 and "number" not in map(kind_of, names):
-            lines.insert(0, above[-1])
-    grid.lines = [number for number, _ in lines]
-    grid.rows = [_split(grid, number, line) for number, line in lines]
-    return grid
-
-
-def _is_comment(line: str) -> bool:
-    start = line.lstrip()
-    if not start.startswith(("#", "//")):
-        return False
-    first = re.split(r"[,;\t]", start, maxsplit=1)[0].strip()
-    return not is_fault(first) and not (first == "#" and len(start) > 1)
-
-
-def _delimiter(grid: Grid, lines: list[str], keys: Selection, column: str | None) -> str:
+def guess(grid: Grid, lines: list[str], keys: Selection) -> str:
+    column = keys.column
     data = [line.strip(" ") for line in lines if _STARTS_NUMERIC.search(line[:2000])]
     data = data[len(data) // 2 :] if len(data) > 1 else data  # titles come first
     bare = [re.sub('"[^"]*"', "0", line[:2000]) for line in data]
@@ -74,7 +40,7 @@ def _digits_in_threes(grid: Grid, lines: list[str], column: str | None) -> bool:
     rows = [line.split() for line in lines if kind_of(line.strip()[:2000]) == "number"]
     if any(re.match(r"0\d", word) for row in rows for word in row[1:]):
         return True
-    headers = [_words(line) for line in lines if not _STARTS_NUMERIC.search(line)]
+    headers = [words(line) for line in lines if not _STARTS_NUMERIC.search(line)]
     if headers and len(headers[-1]) == 1 and len(rows) > 1:
         return True
     if headers and column in headers[-1] and len(headers[-1]) == len(rows[-1]):
@@ -116,31 +82,3 @@ def _decimal_commas(
             "add `decimal: comma`, or `delimiter: comma` with `column: 2`"
         )
     return True
-
-
-def _split(grid: Grid, number: int, line: str) -> list[Cell]:
-    if grid.delimiter == " ":
-        return _words(line)
-    if not grid.delimiter:
-        return [line.strip().strip('"').strip()]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(grid.delimiter)]
-    try:
-        cells = next(csv.reader([line], delimiter=grid.delimiter, skipinitialspace=True))
-    except (csv.Error, ValueError) as error:
-        raise grid.error(f"this line cannot be read ({error}); check its quotes", number) from None
-    return [cell.strip() for cell in cells]
-
-
-def _words(line: str) -> list[Cell]:
-    """Split at spaces, keeping a unit with the number or the name that it follows."""
-    cells: list[str] = []
-    for word in re.findall(r'"[^"]*"|\S+', line):
-        if cells and not word[0].isdigit():
-            bracketed = word[0] in "([" and not cells[-1][-1].isdigit()
-            unit = word[0] not in "+-−." and kind_of(cells[-1]) == "number" and units.try_unit(word)
-            if bracketed or (unit and cells[-1][-1].isdigit()):
-                cells[-1] += f" {word}"
-                continue
-        cells.append(word.strip('"'))
-    return list(cells)

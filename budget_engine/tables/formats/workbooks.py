@@ -3,15 +3,19 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError, listed, quoted, suggest
-from budget_engine.tables import percentages
-from budget_engine.tables.cells import Cell, Grid, folded
+from budget_engine.tables.cells import folded
+from budget_engine.tables.formats import percentages, sheet_marks, xls
+from budget_engine.tables.formats.sheets import Sheet, grid_of
+from budget_engine.tables.grid import Grid, Marks, Question
+from budget_engine.tables.selection import key
 
-Sheets = dict[str, Callable[[], list[list[Any]]]]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Calamine gives a cell with an error, or an uncalculated formula, as empty. These make it text.
 _REWRITES = (
@@ -31,47 +35,61 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read(content: bytes, name: str, sheet: str | None) -> Grid:
+    with _reading(name):
+        sheets = _sheets(content)
+        if sheet is None:
+            values = {title: each.rows() for title, each in sheets.items()}
+            title = _only_sheet(values)
+            return grid_of(name, title, values[title], sheets[title].marks())
+        title = _title(sheets, sheet)
+        return grid_of(name, title, sheets[title].rows(), sheets[title].marks())
+
+
+def titles_with_numbers(content: bytes, name: str) -> list[str]:
+    with _reading(name):
+        return [title for title, sheet in _sheets(content).items() if _has_numbers(sheet.rows())]
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
     try:
-        sheets = _xls(content) if content.startswith(_OLE) else _zipped(content)
-        return _choose(sheets, name, sheet)
-    except BudgetError:
-        raise
-    except (KeyboardInterrupt, SystemExit):
+        yield
+    except (BudgetError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a damaged file fails in many ways, Rust's panics among them
         message = "this workbook is damaged or has a password; save it again as xlsx or CSV"
-        raise Grid(name, [], []).error(message) from None
+        raise Grid(name).error(message) from None
 
 
-def _choose(sheets: Sheets, name: str, wanted: str | None) -> Grid:
-    if wanted is None:
-        grids = [grid for title in sheets if (grid := _grid(name, title, sheets[title]())).rows]
-        numeric = [
-            g for g in grids if any(re.match(r"\W?\d", str(c)) for r in g.rows[:200] for c in r)
-        ]
-        if len(numeric) > 1:
-            titles = listed(quoted(grid.sheet) for grid in numeric)
-            raise BudgetError(f"several sheets hold numbers ({titles}); choose one with `sheet`")
-        return (numeric or grids or [Grid(name, [], [])])[0]
-    for title, rows in sheets.items():
-        if folded(title) == folded(wanted):
-            return _grid(name, title, rows())
+def _sheets(content: bytes) -> dict[str, Sheet]:
+    return xls.sheets(content) if content.startswith(_OLE) else _zipped(content)
+
+
+def _has_numbers(rows: list[list[Any]]) -> bool:
+    written = [row for row in rows[:10_000] if any(cell != "" for cell in row)]
+    return any(re.match(r"\W?\d", str(cell).strip()) for row in written[:200] for cell in row)
+
+
+def _only_sheet(values: dict[str, list[list[Any]]]) -> str:
+    numeric = [title for title, rows in values.items() if _has_numbers(rows)]
+    if len(numeric) > 1:
+        raise Question(
+            f"several sheets hold numbers ({listed(map(quoted, numeric))}); choose one with "
+            f"`sheet`, as in {key('sheet', numeric[0])}",
+            {"sheet": numeric[0]},
+        )
+    return (numeric or [title for title, rows in values.items() if rows] or list(values))[0]
+
+
+def _title(sheets: dict[str, Sheet], wanted: str) -> str:
+    if alike := [title for title in sheets if folded(title) == folded(wanted)]:
+        return wanted if wanted in alike else alike[0]
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(sheets):
-        return _choose(sheets, name, list(sheets)[int(wanted[:9]) - 1])
+        return list(sheets)[int(wanted[:9]) - 1]
     raise BudgetError(f"there is no `sheet` {quoted(wanted)}; {suggest(wanted, sheets)}")
 
 
-def _grid(name: str, title: str, rows: Iterable[list[Any]]) -> Grid:
-    grid = Grid(name, [], [], sheet=title)
-    for line, row in enumerate(rows, start=1):
-        cells: list[Cell] = [c if type(c) is float else " ".join(str(c).split()) for c in row]
-        if any(cell != "" for cell in cells):
-            grid.rows.append(cells)
-            grid.lines.append(line)
-    return grid
-
-
-def _zipped(content: bytes) -> Sheets:
+def _zipped(content: bytes) -> dict[str, Sheet]:
     from python_calamine import CalamineWorkbook
 
     mended = io.BytesIO()
@@ -92,10 +110,17 @@ def _zipped(content: bytes) -> Sheets:
     mended.seek(0)
     book = CalamineWorkbook.from_filelike(mended)
 
-    def rows_of(title: str) -> Callable[[], list[list[Any]]]:
-        return lambda: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+    def rows(title: str) -> list[list[Any]]:
+        return book.get_sheet_by_name(title).to_python(skip_empty_area=False)
 
-    return {title: rows_of(title) for title in book.sheet_names}
+    def marks(title: str) -> Marks:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if "xl/workbook.xml" in archive.namelist():
+                return sheet_marks.of_xlsx(archive, title)
+            is_ods = "content.xml" in archive.namelist()
+            return sheet_marks.of_ods(archive, title) if is_ods else Marks()
+
+    return {title: Sheet(partial(rows, title), partial(marks, title)) for title in book.sheet_names}
 
 
 def _check_extent(xml: bytes) -> None:
@@ -118,29 +143,3 @@ def _check_extent(xml: bytes) -> None:
 def _repeats(element: bytes) -> int:
     match = re.search(rb'-repeated="(\d+)"', element)
     return int(match[1]) if match else 1
-
-
-def _xls(content: bytes) -> Sheets:
-    """Through xlrd, which tells a cell with an error from an empty one."""
-    import xlrd
-
-    book = xlrd.open_workbook(
-        file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
-    )
-    shares = {
-        key for key, f in book.format_map.items() if percentages.is_format(f.format_str or "")
-    }
-
-    def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code.get(cell.value, "#N/A")
-        if cell.ctype == xlrd.XL_CELL_NUMBER and book.xf_list[cell.xf_index].format_key in shares:
-            return percentages.shown(cell.value)
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
-
-    def rows_of(sheet: Any) -> Callable[[], list[list[Any]]]:
-        return lambda: [[value(cell) for cell in row] for row in sheet.get_rows()]
-
-    return {sheet.name: rows_of(sheet) for sheet in book.sheets()}

@@ -1,0 +1,16 @@
+"""Showing a data file as it is read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from budget_engine.spec.syntax import models
+from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.tables import inspection
+
+
+def inspect(path: Path, keys: Mapping[str, Any], name: str | None = None) -> inspection.Inspection:
+    """`keys` stand beside `file` in a budget, and `name` is how that budget would spell `path`."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    selection = validated(models.TableFile, given).selection()
+    return inspection.inspect(path, name or path.as_posix(), selection, given)

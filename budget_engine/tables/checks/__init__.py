@@ -1,0 +1,1 @@
+"""Second signs that the rows read are the readings meant: all of them, and no others."""

@@ -1,0 +1,219 @@
+"""A table of calibration points: which of its cells belong to each point."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from budget_engine import limits
+from budget_engine.errors import BudgetError, at, quoted, suggest
+from budget_engine.quantities.units import Unit
+from budget_engine.tables import column_units, columns, filters, signs, strays, titles, unit_words
+from budget_engine.tables.cell_numbers import NoReading, Reader
+from budget_engine.tables.cells import Cell, cell_at, filled, kind_of, label
+from budget_engine.tables.checks import widths
+from budget_engine.tables.column_units import ColumnUnits, Evidence, Text
+from budget_engine.tables.grid import Grid, Indices
+from budget_engine.tables.headers import Header
+from budget_engine.tables.layout import Table
+from budget_engine.tables.selection import Selection, key, ranges_of, within
+
+Place = tuple[int, int]  # the index of a grid's row, and a column
+
+
+@dataclass
+class PointCells:
+    """Some rows of the table, or one column."""
+
+    name: str
+    rows: list[int]
+    column: int | None = None
+
+
+@dataclass
+class PointTable:
+    table: Table
+    points: list[PointCells]
+    named_by: list[int] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)  # the columns that a budget has asked for
+    _units: dict[int, ColumnUnits] = field(default_factory=dict)
+    _signs: dict[int, int | None] = field(default_factory=dict)
+    _columns: dict[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.reader = Reader(self.table)
+
+    def places(self, point: PointCells, names: Sequence[str]) -> list[Place]:
+        if point.column is not None:
+            return [(row, point.column) for name in names for row in self._rows_called(point, name)]
+        wanted = [self._column(name) for name in names]
+        return [(row, column) for row in point.rows for column in wanted]
+
+    def expected(self, places: list[Place]) -> int:
+        """How many readings these places should hold: a row with only a name or a note has none."""
+        rows = self.table.grid.rows
+        return sum(
+            any(
+                kind_of(rows[index][i]) != "text"
+                for i in filled(rows[index])
+                if i not in self.named_by
+            )
+            for index, _ in places
+        )
+
+    def _column(self, name: str) -> int:
+        if name not in self._columns:
+            column = self._columns[name] = self.table.find(name)
+            self.used.add(column)
+            if not name.isdecimal():
+                widths.check_header(self.table, column)
+        return self._columns[name]
+
+    def _rows_called(self, point: PointCells, name: str) -> list[int]:
+        table, grid = self.table, self.table.grid
+        labels = [cell_at(grid.rows[index], 0) for index in point.rows]
+        if found := titles.matching(labels, name)[1]:
+            return [point.rows[place] for place in found]
+        if name == "all":
+            column = point.column or 0
+            present = table.body[grid.where(table.body, lambda row: cell_at(row, column) != "")]
+            if len(present):
+                values = self.reader.values(present, column)
+                strays.refuse(table, self.reader, present, values, column, by_value=False)
+            return point.rows
+        if not name[:1].isdigit():
+            known = filter(None, labels)
+            raise BudgetError(f"no row is called {quoted(name)}; {suggest(name, known)}")
+        return [int(index) for index in table.body[within(grid.lines[table.body], name)]]
+
+    def amount(self, point: PointCells, place: Place, wanted: Unit, stated: str = "") -> str | None:
+        """As a budget would write it. A bare number is in `stated`, or else in `wanted`."""
+        (index, column), grid = place, self.table.grid
+        row = grid.rows[index]
+        if not (text := cell_at(row, column)) or " of " in text:
+            return text or None
+        value, own = self._number(row[column], index)
+        if point.column is None and (sign := self._sign_of(column)) is not None:
+            value = float(signs.applied(self.table, _one(index), np.array([value]), sign)[0])
+        if stated:
+            return f"{value!r} {stated}"
+        evidence = self._evidence(point, place, own)
+        try:
+            settled = column_units.settle(evidence, wanted)
+        except BudgetError as error:
+            raise grid.error(
+                f"{quoted(evidence.title)}: {error}; put its unit in brackets"
+            ) from None
+        if settled.doubt:
+            holder = self.table.title(column) if point.column is None else cell_at(row, 0)
+            self.table.ask(
+                "column-unit",
+                f"under {quoted(holder)}, {settled.doubt}; give `unit` beside its "
+                f"`{'column' if point.column is None else 'row'}`: "
+                + column_units.choices(settled, wanted),
+            )
+        unit = unit_words.alike(settled.unit, wanted) or settled.unit
+        return f"{value!r} {unit.text}" if unit else repr(value)
+
+    def _number(self, cell: Cell, index: int) -> tuple[float, Unit | None]:
+        grid, body = self.table.grid, self.table.body
+        try:
+            return self.reader.parse(cell)
+        except NoReading as error:
+            remedy, line = "correct or delete it", grid.line(index)
+            if len(body) > 1:
+                rest = ranges_of(grid.lines[body[body != index]])
+                remedy += f", or leave its row out with {key('rows', rest)}"
+            raise grid.error(f"{error}; {remedy}", line) from None
+        except BudgetError as error:
+            raise grid.error(str(error), grid.line(index)) from None
+
+    def _sign_of(self, column: int) -> int | None:
+        """A stated column of signs belongs to the next column of numbers."""
+        if column not in self._signs:
+            table, sign = self.table, signs.stated(self.table)
+            if sign is not None:
+                later = [i for i in range(sign + 1, len(table.kinds)) if table.kind(i) == "number"]
+                self._signs[column] = sign if [*later, sign - 1][0] == column else None
+            else:
+                self._signs[column] = (
+                    None if table.keys.sign else signs.inferred(table, column, True)
+                )
+        return self._signs[column]
+
+    def _evidence(self, point: PointCells, place: Place, own: Unit | None) -> Evidence:
+        index, column = place
+        if column not in self._units:
+            self._units[column] = ColumnUnits(self.table, column, beside_outright=False)
+        if point.column is None:
+            return self._units[column].of_row(index, own)
+        name = cell_at(self.table.grid.rows[index], 0)
+        found, titled = self._units[column].along_a_row(index, own, name), titles.unit(name)
+        outright = found.outright or (Text(titled.text, "the row's label") if titled else None)
+        return replace(found, outright=outright, title=name)
+
+
+def _one(index: int) -> Indices:
+    return np.array([index], np.int32)
+
+
+def by_rows(
+    grid: Grid, keys: Selection, named_by: Sequence[str], title: str | None, long: bool
+) -> PointTable:
+    """Neighbouring rows with one name, or with none after the first, are one point.
+
+    In a `long` table, whose readings run down a column, so are all rows with one name. `title`
+    is any that the budget names, by which to recognise the header.
+    """
+    table = columns.table_of(grid, keys, named_by[0] if named_by else title)
+    with at("name"):
+        naming = [table.find(name, "name") for name in named_by]
+    points, known = list[PointCells](), dict[str, PointCells]()
+    point = None
+    for index, name in zip(table.body.tolist(), _names(table, naming), strict=True):
+        if not point or name not in ("", point.name):
+            point = known.get(name) if long else None
+        if not point:
+            points.append(point := PointCells(name, []))
+            known[name] = point
+            limits.within(len(points), limits.POINTS, "points", "split the calibration")
+        point.rows.append(index)
+    return PointTable(table, points, naming)
+
+
+def _names(table: Table, naming: list[int]) -> Iterator[str]:
+    if not naming:
+        yield from map(str, range(1, len(table.body) + 1))
+        return
+    stated = [titles.unit(table.header.unit_title(column)) for column in naming]
+    latest = [""] * len(naming)
+    for cells in zip(*(filters.labels(table, table.body, i) for i in naming), strict=True):
+        for place, (cell, unit) in enumerate(zip(cells, stated, strict=True)):
+            bare = cell and unit and kind_of(cell) == "number" and cell[-1].isdigit()
+            latest[place] = f"{cell} {unit.text}" if unit and bare else cell or latest[place]
+        yield ", ".join(filter(None, latest)) if any(cells) else ""
+
+
+def by_columns(grid: Grid, keys: Selection) -> PointTable:
+    """The first row with several cells names the points; a first column of labels is no point."""
+    if keys.where or keys.sign:
+        raise BudgetError("`where` and `sign` need a row for each point; remove them")
+    kept = grid.all()[within(grid.lines, keys.rows or "1-")]
+    wide = (index for index in kept[:300].tolist() if len(filled(grid.rows[index])) > 1)
+    top = next(wide, int(kept[0]) if len(kept) else 0)
+    if keys.header:
+        if not keys.header.isdecimal():
+            raise BudgetError("`header` is here the row of the points' names; give its number")
+        top = grid.index_of(int(keys.header[:9]))
+    if not len(body := kept[kept > top]):
+        raise grid.error("expected a row of the points' names, with their readings below it")
+    # A point's name, such as "10 mV", gives no unit to its column.
+    table = filters.narrowed(Table(grid, keys, Header(top, end=top + 1), body))
+    labelled = table.kinds[0] != "number" or table.is_count(0)
+    skipped = grid.marks.hidden_columns if keys.hidden == "skip" else set()
+    points = [
+        PointCells(name, table.body.tolist(), column)
+        for column, name in enumerate(map(label, grid.rows[top]))
+        if name and (column or not labelled) and column not in skipped
+    ]
+    return PointTable(table, points)

@@ -1,0 +1,118 @@
+"""Units within the free text of a file: spelt out, in any letter case, or joined to a name."""
+
+import re
+from functools import lru_cache
+
+from budget_engine.errors import BudgetError
+from budget_engine.expression.parser import plain_signs
+from budget_engine.quantities import units
+from budget_engine.quantities.symbols import symbol
+from budget_engine.quantities.units import Unit
+
+_PREFIXES = {"nano": "n", "micro": "µ", "mikro": "µ", "milli": "m", "centi": "c", "hecto": "h"}
+_PREFIXES |= {"kilo": "k", "mega": "M", "giga": "G", "": ""}
+_NAMES = {
+    "volt": "V", "amp": "A", "ampere": "A", "ohm": "Ω", "watt": "W", "gram": "g", "gramm": "g",
+    "gramme": "g", "metre": "m", "meter": "m", "second": "s", "hertz": "Hz", "pascal": "Pa",
+    "newton": "N", "kelvin": "K", "farad": "F", "henry": "H", "litre": "L", "liter": "L",
+    "bar": "bar", "joule": "J", "inch": "in", "inche": "in", "minute": "min", "hour": "h",
+}  # fmt: skip
+_SPELT = re.compile(rf"({'|'.join(_PREFIXES)}) ?({'|'.join(_NAMES)})s?", re.I)
+_MODE = re.compile(r"^(?:in|DC|AC) |^(?:DC|AC)(?=m?[VA]$)| ?\b(?:DC|AC|RMS|[24]-?W(?:ire)?)$")
+# A title that names the quantity is a second sign that a short word in it is a unit.
+_QUANTITIES = {
+    "volt|spannung|tension|emf": "V", "curr|strom": "A", "resist|widerstand": "Ω",
+    "temp": "K", "mass|weight|gewicht": "g", "force|kraft": "N", "press|druck": "Pa",
+    "length|länge|diam|dist|height|width|thick": "m", "time|zeit|duration|period": "s",
+    "power|leistung": "W", "freq": "Hz", "volume": "L",
+}  # fmt: skip
+_ALSO_WORDS = {"a", "in", "min", "mins", "cal", "st", "ha", "ct", "cc", "u", "day", "days", "us"}
+_ALSO_WORDS |= {"second", "minute", "hour", "count", "counts", "digit", "digits", "meter", "bar"}
+_WORD = re.compile(r"[^\s,;:=()\[\]_\"'#]+")
+
+
+@lru_cache(maxsize=4096)
+def whole(text: str) -> Unit | None:
+    """For text that is a unit and nothing else, as [mV] or Amp DC. Nothing is guessed."""
+    text = _MODE.sub("", plain_signs(text[:60]).strip("()[] "))
+    if match := _SPELT.fullmatch(text):
+        text = _PREFIXES[match[1].lower()] + _NAMES[match[2].lower()]
+    if not (found := units.try_unit(text)):
+        return None
+    return None if any(symbol(name).doubt for name, _ in found.symbols) else found
+
+
+def is_a_name(title: str) -> bool:
+    """Volt and Ohms also name a quantity, whatever its unit."""
+    match = _SPELT.fullmatch(_MODE.sub("", title))
+    return bool(match and not match[1])
+
+
+def alike(found: Unit | None, wanted: Unit) -> Unit | None:
+    """The unit, if it measures what `wanted` does. Loggers that cannot print ° write C."""
+    if found and found.text in ("C", "F") and wanted.is_temperature:
+        return units.parse_unit(f"°{found.text}")
+    if not found or not wanted or found.dimensions != wanted.dimensions:
+        return None
+    if found.level and wanted.level:
+        return found
+    try:
+        units.ratio(found, wanted)
+    except BudgetError:
+        return None
+    return found
+
+
+def same(one: Unit, other: Unit) -> bool:
+    return (one.factor, one.zero, one.level) == (other.factor, other.zero, other.level)
+
+
+def in_any_case(word: str, wanted: Unit) -> list[Unit]:
+    """What a word such as MV or hpa may mean."""
+    head, rest = word[:1], word[1:]
+    tails = (rest, rest.upper(), rest.title(), rest.lower())
+    cases = [word, *(first + tail for first in (head.lower(), head.upper()) for tail in tails)]
+    found = (alike(whole(case), wanted) for case in dict.fromkeys(cases))
+    return [unit for unit in found if unit]
+
+
+def stated_in(title: str, wanted: Unit) -> Unit | None:
+    """The unit that a title gives its column, as in voltage_mV or Temp, °F (serial 7)."""
+    title = plain_signs(title[:200])
+    named = any(
+        re.search(stem, title, re.I) and alike(units.parse_unit(unit), wanted)
+        for stem, unit in _QUANTITIES.items()
+    )
+    bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
+    outside = re.sub(r"[(\[].*", "", title).strip()
+    parts = [*re.split(", ?| in ", outside)[1:], *outside.split("_")[1:]]
+    parts += [] if is_a_name(outside) else [outside]
+    parts += re.findall(r"(?<![\d.])(?<!\d )(?:° ?|\b[dD]eg ?)[CF]\b", title)
+    sure = [part for part in parts if named or (len(part) > 1 and part.lower() not in _ALSO_WORDS)]
+    found = [unit for part in (*bracketed, *sure) if (unit := alike(whole(part), wanted))]
+    return found[0] if found and all(same(unit, found[0]) for unit in found) else None
+
+
+def any_stated_in(title: str) -> Unit | None:
+    """As `stated_in`, for a quantity of any common kind."""
+    found = (stated_in(title, units.parse_unit(unit)) for unit in (*_QUANTITIES.values(), "%"))
+    return next(filter(None, found), None)
+
+
+def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
+    """Every unit like `wanted` that the text may name. In 'range 10 mV', mV is the range's."""
+    text = plain_signs(text[:300])
+    text = re.sub(r"(?i)(?:°|deg\w*) ([CF])\b", r"°\1", text)
+    found = []
+    for match in _WORD.finditer(text):
+        word, before = match[0].rstrip("."), text[: match.start()]
+        set_off = not before or bool(re.search(r"(?:[(\[_:=]|\bin) ?$", before))
+        lone = set_off and not re.match(r" *[^\W_]", text[match.end() :])
+        if word[:1].isdigit() or re.search(r"(?<![^\W\d])\d+ ?$", before) or len(word) > 14:
+            continue
+        if (len(word) > 1 and word.lower() not in _ALSO_WORDS) or word == "%":
+            found += in_any_case(word, wanted)
+        elif lone and word.lower() != "min":
+            exact = alike(whole(word), wanted)
+            found += in_any_case(word, wanted) if before else [exact] if exact else []
+    return found
