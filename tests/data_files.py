@@ -19,6 +19,7 @@ TABLE_CODES = {
     "summary-row",
     "hidden-rows",
     "sign",
+    "out-of-step",
     "column-unit",
     "empty-cells",
     "decimal-commas",

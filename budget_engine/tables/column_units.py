@@ -67,6 +67,9 @@ class Settled:
 @lru_cache(maxsize=1024)
 def settle(evidence: Evidence, wanted: Unit) -> Settled:
     found = _stated(evidence, wanted)
+    for text in () if evidence.outright else evidence.titles:
+        if scaled := unit_words.scale_in(text.text, wanted):
+            return _scaled(text, *scaled, found[0][0] if found else None, wanted)
     if evidence.outright:
         unit, source = units.parse_unit(evidence.outright.text), evidence.outright
     elif found:
@@ -90,11 +93,24 @@ def settle(evidence: Evidence, wanted: Unit) -> Settled:
     return Settled(unit, source)
 
 
+def _scaled(
+    title: Text, scale: str, meant: Unit | None, used: Unit | None, wanted: Unit
+) -> Settled:
+    """Labs write x1000 both for a factor to apply and for one that was applied, or for a range."""
+    taken = (used or wanted).text
+    doubt = f"the readings were taken in {taken}, but {title}, may scale them by {scale}"
+    doubt += "" if meant else ", which the model would have to do"
+    return Settled(used, title if used else None, doubt, meant)
+
+
 def _stated(evidence: Evidence, wanted: Unit) -> list[tuple[Unit, Text]]:
     def whole(texts: tuple[Text, ...]) -> list[tuple[Unit | None, Text]]:
         return [(unit_words.alike(unit_words.whole(text.text), wanted), text) for text in texts]
 
-    in_titles = [(unit_words.stated_in(text.text, wanted), text) for text in evidence.titles]
+    def in_title(title: str) -> Unit | None:
+        return unit_words.stated_in(title, wanted) or unit_words.alike(titles.unit(title), wanted)
+
+    in_titles = [(in_title(text.text), text) for text in evidence.titles]
     settings = [(unit, text) for unit, text in whole(evidence.settings) if unit]
     agreed = settings if all(unit_words.same(unit, settings[0][0]) for unit, _ in settings) else []
     return [(unit, text) for unit, text in (*whole(evidence.cells), *in_titles, *agreed) if unit]
@@ -110,6 +126,12 @@ def _mentioned(evidence: Evidence, wanted: Unit) -> Settled:
         if found and text not in evidence.settings:
             break
     return Settled()
+
+
+def row_of_units(table: Table) -> int | None:
+    """Where each column is a point, a row called Unit may give each its own."""
+    labels = ((i, cell_at(table.grid.rows[i], 0)) for i in table.body[:_NEARBY].tolist())
+    return next((index for index, text in labels if _UNIT_TITLE.fullmatch(text.rstrip(":"))), None)
 
 
 def choices(settled: Settled, wanted: Unit) -> str:
@@ -130,7 +152,10 @@ class ColumnUnits:
         self.below = [Text(cell_at(row, column), "the header") for row in header.below]
         own = [*self.below, Text(cell_at(header.titles, column), "the title")]
         group = Text(cell_at(header.groups, column), "the title above")
-        merged = column in header.merged and not self._shares_a_group_with_other_sizes()
+        untitled = not cell_at(header.titles, column)
+        merged = column in header.merged and (
+            untitled or not self._shares_a_group_with_other_sizes()
+        )
         self.titles = tuple(text for text in (*own, *[group] * merged) if text.text)
         settings, nearby = _surroundings(table)
         self.settings, self.nearby = settings, (group, *self._neighbours(), *nearby)

@@ -12,7 +12,7 @@ from budget_engine.quantities import numbers
 from budget_engine.tables import filters, layout, numeric_titles, signs, strays
 from budget_engine.tables.cell_numbers import Reader
 from budget_engine.tables.cells import cell_at, filled, has_digits, kind_of, letters_of
-from budget_engine.tables.checks import blocks, pooling, widths
+from budget_engine.tables.checks import blocks, pooling, summaries, widths
 from budget_engine.tables.column_units import ColumnUnits, Evidence
 from budget_engine.tables.grid import Doubt, Grid, Indices
 from budget_engine.tables.layout import Table
@@ -28,6 +28,7 @@ class Column:
     gaps: list[int] = field(default_factory=list)  # lines with other cells filled, but not this
     source: str = ""
     doubts: list[Doubt] = field(default_factory=list)
+    table: Table | None = None
 
 
 def table_of(grid: Grid, keys: Selection, name: str | None) -> Table:
@@ -51,7 +52,7 @@ def series(grid: Grid, keys: Selection, steady: bool = True) -> Column:
     place = [Path(grid.name).name] if grid.name else []
     place += [f"sheet {grid.sheet}"] if grid.sheet else []
     found.source = ", ".join([*place, found.source]) if grid.name else ""
-    found.doubts = table.doubts
+    found.doubts, found.table = table.doubts, table
     return found
 
 
@@ -129,6 +130,7 @@ def _read_cells(grid: Grid, keys: Selection) -> tuple[Table, Column]:
     parts = [_read_column(table, i, _sign_column(table, i)) for i in columns if i != signed]
     filters.check_hidden(table, table.body, columns)
     _check_row_formulas(table, cells)
+    _check_summary_titles(table, cells)
     found = _row_by_row(parts)
     lines = set(grid.lines[table.body].tolist())
     found.gaps = sorted(lines if columns != wanted else {g for part in parts for g in part.gaps})
@@ -161,6 +163,21 @@ def _check_row_formulas(table: Table, cells: Area) -> None:
                 f"read as a reading; leave it out with `cells: {as_yaml(str(fewer))}`",
             )
             return
+
+
+def _check_summary_titles(table: Table, cells: Area) -> None:
+    called = [i for i in cells.columns if summaries.is_label(cell_at(table.header.titles, i))]
+    if (
+        called
+        and called[0] > cells.columns[0]
+        and not any(d.code == "summary-row" for d in table.doubts)
+    ):
+        fewer = Area(cells.lines, range(cells.columns[0], called[0]))
+        table.ask(
+            "summary-row",
+            f"column {letters_of(called[0])}, {quoted(table.title(called[0]))}, looks like a "
+            f"summary, but was read as readings; leave it out with `cells: {as_yaml(str(fewer))}`",
+        )
 
 
 def _read_row(table: Table) -> Column:

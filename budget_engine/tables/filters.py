@@ -89,7 +89,15 @@ def _matching(table: Table, body: Indices, column: int, wanted: tuple[str, ...] 
             map(quoted, filter(None, dict.fromkeys(labels(table, body[:300], column)))), 6
         )
         raise BudgetError(f"no row matches; choose from what stands under {title}: {found}")
+    if isinstance(wanted, Between) and table.kind(column) == "stamp" and not table.keys.pool:
+        _check_one_span(table, body, kept)
     if (empty := readable[0] == -2).any():
+        if kept.sum() == 1 and (after := empty[kept.argmax() + 1 :])[:1].any():
+            block = grid.lines[body[kept.argmax() :][: 1 + np.append(after, False).argmin()]]
+            raise BudgetError(
+                f"the label under {title} stands in row {block[0]} alone; for its block, give "
+                f"`rows: {block[0]}-{block[-1]}` in place of `where`"
+            )
         lines = shortened(ranges_of(grid.lines[body[empty]]))
         table.ask(
             "rows-left-out",
@@ -97,6 +105,18 @@ def _matching(table: Table, body: Indices, column: int, wanted: tuple[str, ...] 
             "choose the readings with `rows`",
         )
     return np.asarray(kept)
+
+
+def _check_one_span(table: Table, body: Indices, kept: Mask) -> None:
+    """A time of day matches on every day."""
+    places = np.flatnonzero(kept)
+    if len(breaks := np.flatnonzero(np.diff(places) > 1)):
+        first, last, again = table.grid.lines[body[places[[0, breaks[0], breaks[0] + 1]]]]
+        table.ask(
+            "pooled-rows",
+            f"the span matches again from row {again} on, and all were pooled; give dates, choose "
+            f"`rows: {first}-{last}`, or give `pool: true`",
+        )
 
 
 def _verdicts(table: Table, body: Indices, column: int, test: Test) -> Indices:

@@ -56,6 +56,8 @@ def find(grid: Grid, keys: Selection, chosen: Indices, name: str | None) -> Head
     start = _first_of_chosen(grid, chosen) if keys.rows else _first_of_body(grid)
     if not keys.rows_stated and numeric_titles.are_evident(grid, start):
         return _from_row(grid, start)
+    if start and has_digits(grid.rows[start - 1]) and numeric_titles.are_evident(grid, start - 1):
+        return _from_row(grid, start - 1)
     return _above(grid, start, bool(keys.rows))
 
 

@@ -66,7 +66,8 @@ class Table:
         title = cell_at(self.header.titles, column)
         short = titles.without_unit(title)
         choices = [short, title, f"{cell_at(self.header.groups, column)} {short}".strip()]
-        for name in choices if title and not title.isdecimal() else ():
+        spans = self.header.merged.get(column, ())[1:] and title == self.header.groups[column]
+        for name in choices if title and not title.isdecimal() and not spans else ():
             if self._called(name) == [column]:
                 return name
         letters = letters_of(column)
@@ -89,6 +90,8 @@ class Table:
         remedy = suggest(name, known) if known else "the table has no header, so give a number"
         if not known and self.grid.lines[0] < self.grid.lines[self.body[0]]:
             remedy += ", or its row as `header`"
+        elif titles.matching(self.sample[0], name)[1]:
+            remedy = f"if that row holds the titles, give `header: {self.grid.lines[self.body[0]]}`"
         raise BudgetError(f"there is no `{key_name}` {quoted(name)}; {remedy}")
 
     def _called(self, name: str) -> list[int]:

@@ -31,7 +31,7 @@ def are_evident(grid: Grid, index: int, named: bool = False) -> bool:
 def doubt(grid: Grid, index: int, column: int) -> Doubt | None:
     """For a first reading that one sign alone marks as a title."""
     row, below = grid.rows[index], _below(grid, index)
-    if len(below) < 2 or not (_whole(row) and _stands_apart(row, below)):
+    if len(below) < 2 or not (_whole(row) and (_stands_apart(row, below) or _is_round(row, below))):
         return None
     line = grid.line(index)
     return Doubt(
@@ -39,6 +39,17 @@ def doubt(grid: Grid, index: int, column: int) -> Doubt | None:
         f"the {cell_at(row, column)} in row {line} was read as a reading, but may be a title; "
         f"give `header: {line}` if it is, or else `rows: {line}-{grid.line(len(grid) - 1)}`",
     )
+
+
+def _is_round(row: Row, below: list[Row]) -> bool:
+    """As nominal values are, over readings that have three decimals between them, or more."""
+    decimals = 0
+    for column in _numbers(row):
+        sizes = [size_of(cell_at(each, column)) or 0 for each in below]
+        if sum(bool(size % 1) for size in sizes) < 0.75 * len(sizes):
+            return False
+        decimals += max(len(f"{size:.9f}".rstrip("0").partition(".")[2]) for size in sizes)
+    return decimals >= 3 and 0 not in _numbers(row).values()
 
 
 def _below(grid: Grid, index: int) -> list[Row]:

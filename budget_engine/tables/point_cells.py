@@ -150,6 +150,9 @@ class PointTable:
         name = cell_at(self.table.grid.rows[index], 0)
         found, titled = self._units[column].along_a_row(index, own, name), titles.unit(name)
         outright = found.outright or (Text(titled.text, "the row's label") if titled else None)
+        if (line := column_units.row_of_units(self.table)) is not None:
+            shown = Text(cell_at(self.table.grid.rows[line], column), "the row of units")
+            found = replace(found, cells=(shown, *found.cells))
         return replace(found, outright=outright, title=name)
 
 

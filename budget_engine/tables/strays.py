@@ -6,8 +6,9 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, quoted
+from budget_engine.tables import titles
 from budget_engine.tables.cell_numbers import Reader
-from budget_engine.tables.cells import is_heading, text_of
+from budget_engine.tables.cells import cell_at, is_heading, text_of
 from budget_engine.tables.checks import blocks, summaries
 from budget_engine.tables.checks.summaries import Summary
 from budget_engine.tables.grid import Indices, Mask
@@ -110,6 +111,11 @@ def _refuse_cell(
         reader.parse(row[column])
     except BudgetError as error:
         reason = str(error)
+    if row[column] == "#UNCALCULATED!":
+        raise grid.error(
+            "this formula has no stored value; open the workbook in a spreadsheet, and save it",
+            grid.line(index),
+        )
     if not len(good):
         raise grid.error(
             f"{reason}, nor is any other cell of column {quoted(table.title(column))}; choose "
@@ -128,5 +134,8 @@ def _refuse_cell(
             reason = f"{quoted(text_of(row))} is not a reading, and may begin another block"
         if line != grid.line(index):
             reason += f" (row {line} says {quoted(text)})"
-        remedy = f"choose {blocks.choices(lines, list(notes))}, or {key('rows', rows)} for all"
+        remedy = f"choose {blocks.choices(lines, list(notes))}"
+        own = table.header.unit_title(column)
+        if titles.unit(cell_at(row, column)) in (None, titles.unit(own)):
+            remedy += f", or {key('rows', rows)} for all"
     raise grid.error(f"{reason}; {remedy}", grid.line(index), {"rows": rows})

@@ -1,5 +1,6 @@
 """Units within the free text of a file: spelt out, in any letter case, or joined to a name."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -28,6 +29,14 @@ _QUANTITIES = {
 }  # fmt: skip
 _ALSO_WORDS = {"a", "in", "min", "mins", "cal", "st", "ha", "ct", "cc", "u", "day", "days", "us"}
 _ALSO_WORDS |= {"second", "minute", "hour", "count", "counts", "digit", "digits", "meter", "bar"}
+_SCALE = re.compile(
+    r"(?:(?:(?<![a-z])x|[×*]) ?(?P<times>10{1,9}|0[.,]0*1)(?![\d.,^⁻⁰-⁹¹²³])"
+    r"|(?:10 ?(?:\^|\*\*)\(?|\b1?E)(?P<power>[-+]?\d\d?)\b\)?"
+    r"|10(?P<raised>⁻?[⁰¹²³⁴-⁹]{1,2})"
+    r"|(?<=[(\[/,]) ?(?P<bare>10{3,9}|0[.,]0*1)(?= ?[^\W\d]))[ *·]*(?P<unit>[^\s)\]]*)",
+    re.I,
+)
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _WORD = re.compile(r"[^\s,;:=()\[\]_\"'#]+")
 
 
@@ -91,6 +100,24 @@ def stated_in(title: str, wanted: Unit) -> Unit | None:
     sure = [part for part in parts if named or (len(part) > 1 and part.lower() not in _ALSO_WORDS)]
     found = [unit for part in (*bracketed, *sure) if (unit := alike(whole(part), wanted))]
     return found[0] if found and all(same(unit, found[0]) for unit in found) else None
+
+
+def scale_in(title: str, wanted: Unit) -> tuple[str, Unit | None] | None:
+    """A power of ten in a title, as in I (x10^-3 A), and any unit that is the two together."""
+    if not (match := _SCALE.search(title[:200].replace("−", "-"))):
+        return None
+    own = alike(whole(match["unit"]), wanted)
+    if not own and (match["bare"] or re.match(r"(?i)e\d", match[0])):  # as the weight class E2
+        return None
+    power = match["power"] or (match["raised"] or "").translate(_RAISED)
+    size = (
+        10.0 ** int(power) if power else float((match["times"] or match["bare"]).replace(",", "."))
+    )
+    own = own or wanted
+    texts = [start + own.text[cut:] for cut in (0, 1) for start in ("", *"pnµmchkMG")]
+    others = (alike(whole(text), own) for text in texts) if own and not own.zero else iter(())
+    meant = (u for u in others if u and math.isclose(u.factor, size * own.factor) and not u.zero)
+    return f"{size:g}", next(meant, None)
 
 
 def any_stated_in(title: str) -> Unit | None:

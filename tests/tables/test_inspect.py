@@ -65,3 +65,10 @@ def test_a_file_cannot_drive_the_terminal(write, command):
 def test_a_file_without_numbers_is_an_error(write, command):
     shown = command("inspect", write("just\nwords\n", "run.csv"))
     assert (shown.status, "no numbers were found" in shown.err) == (2, True)
+
+
+def test_titles_that_are_channels_below_a_table_of_settings(write, command):
+    text = "Channel,Gain\n101,1\n102,1\nStart:,now\nScan,101 (C),102 (C)\n"
+    text += "".join(f"{n},23.5{n},{x}\n" for n, x in enumerate(FOUND, 1))
+    shown = json.loads(command("inspect", write(text, "run.csv"), "--format", "json").out)
+    assert (shown["blocks"][-1]["header"], shown["blocks"][-1]["columns"][2]["first"]) == (5, FOUND)

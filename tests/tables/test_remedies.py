@@ -43,6 +43,29 @@ CASES = {
     "a unit nearby": ("All values in mV\nn,U\n" + rows("{n},{}"), U, [MILLI, A]),
     "capitals": ("NO,U (MV)\n" + rows("{n},{}"), U, [MILLI, [x * 1e6 for x in A]]),
     "a title or a reading": ("101\n" + rows("{}"), {}, [A, [101, *A]]),
+    "a scale in the title": ("n,U (x10^-3 V)\n" + rows("{n},{}"), U, [MILLI, A]),
+    "a raised scale": ("n,U [10⁻³ V]\n" + rows("{n},{}"), U, [MILLI, A]),
+    "a bare scale": ("n,U (1000 V)\n" + rows("{n},{}"), U, [[x * 1000 for x in A], A]),
+    "nominal values as titles": ("1,2\n" + rows("{},2.{n}1"), {"column": "A"}, [A, [1, *A]]),
+    "a mean among the cells": (
+        "a,b,c,d,Mean\n1.12,1.15,1.11,1.16,1.135\n",
+        {"cells": "A2:E2"},
+        [A],
+    ),
+    "an unstable reading": ("S,U\nUS,1.13\n" + rows("ST,{}"), U, [A, [1.13, *A]]),
+    "blocks in two units": (
+        "n,U (V)\n" + rows("{n},{}") + "n,U (mV)\n" + rows("{n},{}"),
+        U,
+        [A, MILLI],
+    ),
+    "a time on two days": (
+        "Time,U\n"
+        + rows("2026-03-04 10:0{n},{}")
+        + "2026-03-04 11:00,5.5\n"
+        + rows("2026-03-05 10:0{n},{}", B),
+        U | {"where": {"Time": {"from": "10:00", "to": "10:30"}}},
+        [A, A + B],
+    ),
     "a title over two columns": (
         xlsx([["U"], *map(list, zip(A, B, strict=True))], merged=["A1:B1"]),
         U,

@@ -65,6 +65,12 @@ CASES = {
     ),
     "hidden rows skipped": (xlsx([["U"], [9.0], *COLUMN], hidden=[2]), {"hidden": "skip"}, A),
     "hidden rows read": (xlsx([["U"], *COLUMN], hidden=[2]), {"hidden": "read"}, A),
+    "a range in the title": ("n,U (10 V range)\n" + rows("{n},{}"), {"column": "U"}, A),
+    "cells under a merged title": (
+        xlsx([["Point", "U / mV"], ["a", -5, 0.1, 9], ["b", *A]], merged=["B1:D1"]),
+        {"cells": "B3:D3"},
+        MILLI,
+    ),
     "pooled on purpose": (LONG, {"column": "U", "pool": True}, A + B),
 }
 
@@ -124,3 +130,32 @@ def test_one_name_on_two_ranges_is_asked_about_and_can_be_split(write):
     (question,) = questions(points(path))
     assert "`name: [Range, Point]`" in question.message
     assert means(points(path, name=["Range", "Point"])) == {"2 V, 1 V": 1.1, "20 V, 1 V": 1.5}
+
+
+def test_a_row_gives_each_column_of_points_its_unit(write):
+    path = write("Point,low,high\nUnit,Ω,kΩ\nA,100.2,1.02\nB,100.4,1.04\n", "run.csv")
+    table = {"file": str(path), "layout": "columns", "inputs": {"x": {"readings": {"rows": "3-4"}}}}
+    result = evaluate(
+        {"outputs": {"y": {"model": "x"}}, "inputs": {"x": {"unit": "Ω"}}, "points": table}
+    )
+    assert (means(result), questions(result)) == ({"low": 100.3, "high": 1030}, [])
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize(("missed", "asked"), [((), 0), (("4T", "4R"), 0), (("2R", "4T"), 1)])
+def test_channels_that_miss_different_scans_are_out_of_step(write, numbered, missed, asked):
+    scans = [(n, channel) for n in range(1, 9) for channel in "TR" if f"{n}{channel}" not in missed]
+    text = "".join(f"{n}," * numbered + f"{channel},{n * n + 0.5}\n" for n, channel in scans)
+    file = {"file": str(write("Scan," * numbered + "Ch,U\n" + text, "run.csv")), "column": "U"}
+    axes = {
+        axis: file | {"where": {"Ch": channel}} for axis, channel in zip("xy", "TR", strict=True)
+    }
+    fit = {"intercept": "a", "slope": "b"} | axes
+    result = evaluate({"outputs": {"y": {"model": "a + b"}}, "fits": [fit]})
+    assert [each.code for each in questions(result)] == ["out-of-step"] * asked
+
+
+def test_a_label_on_a_blocks_first_row_is_no_filter(write):
+    path = write("Stage,U\nfound,1.1\n,1.2\nleft,2.1\n,2.2\n,2.3\n", "run.csv")
+    keys = {"column": "U", "where": {"Stage": "left"}}
+    assert "`rows: 4-6`" in refusal(keys, lambda keys: read(path, keys))

@@ -236,7 +236,7 @@ def test_a_last_reading_may_equal_the_mean_of_the_others(write):
 
 def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(tmp_path):
     save_workbook(path := tmp_path / "run.xlsx", {"Run": [[1.5], [1.7], ["=A1+A2"]]})
-    assert "#UNCALCULATED" in refusal(reading(path))
+    assert "no stored value" in refusal(reading(path))
 
 
 def test_a_damaged_workbook(write):

@@ -73,7 +73,7 @@ def _check_simultaneous(
         if name in taken:
             raise BudgetError(f"{quoted(name)} is in two simultaneous sets; merge them")
         counts[name] = len(item.readings.values)
-    file_readings.check_aligned([space.columns.get(name) for name in names])
+    file_readings.check_aligned([space.columns.get(name) for name in names], space)
     if len(set(counts.values())) > 1:
         lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
         raise BudgetError(f"simultaneous readings come in whole sets, but {lengths}; even them out")

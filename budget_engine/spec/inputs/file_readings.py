@@ -1,6 +1,7 @@
 """Readings from a file: converting them to their input's unit, and keeping sets of them in step."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import column_units, columns, unit_words
+from budget_engine.tables.checks import pairing
 from budget_engine.tables.columns import Column
 from budget_engine.tables.grid import Doubt, Grid
 
@@ -87,7 +89,7 @@ def _conversion(own: Unit, typical: float, grid: Grid, context: Context) -> tupl
         raise grid.error(message) from None
 
 
-def check_aligned(found: list[Column | None]) -> None:
+def check_aligned(found: list[Column | None], space: Workspace) -> None:
     """Readings that go in sets must not slip past one another at an empty cell."""
     given = [column for column in found if column]
     for column in given:
@@ -96,3 +98,14 @@ def check_aligned(found: list[Column | None]) -> None:
                 f"{columns.gaps_text(column)}, so the readings no longer go together; fill the "
                 "cell, delete its row, or choose whole rows with `rows`"
             )
+    for one, other in pairwise(given):
+        table, alike = one.table, len(one.indices) == len(other.indices)
+        if (
+            alike
+            and table
+            and other.table
+            and table.grid is other.table.grid
+            and not table.keys.cells
+        ):
+            doubt = pairing.doubt(table, one.indices, other.indices)
+            space.ask(table.grid, [doubt] if doubt and not table.keys.pool else [])

@@ -24,7 +24,9 @@ class _Series:
 def seal(item: models.Fit, space: Workspace) -> tuple[sealed.Fit, dict[str, Known]]:
     """The line, and the two inputs that it gives."""
     x, y = (_series(item, axis, space) for axis in "xy")
-    file_readings.check_aligned([space.columns.get(f"{item.slope} ({axis})") for axis in "xy"])
+    file_readings.check_aligned(
+        [space.columns.get(f"{item.slope} ({axis})") for axis in "xy"], space
+    )
     if len(x.values) != len(y.values):
         raise BudgetError(
             f"x has {len(x.values)} values and y has {len(y.values)}; give one y for each x"

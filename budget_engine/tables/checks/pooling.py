@@ -21,6 +21,7 @@ _DIVIDING_TITLE = re.compile(
     re.I,
 )
 _STAGE = re.compile(r"as[ _-]?(?:found|left|received)|(?:before|after) adj", re.I)
+_UNSTABLE = re.compile(r"US|S ?D|(?i:unstable|instabil|motion)")  # as balances mark a reading
 _SAMPLED = 1000
 
 
@@ -70,6 +71,8 @@ def division(
         title = titles.without_unit(cell_at(table.header.titles, column))
         if any(map(_STAGE.search, labels)):
             return Division(column, labels)
+        if len(labels) == 2 and any(map(_UNSTABLE.fullmatch, labels)):
+            return Division(column, sorted(labels, key=lambda t: bool(_UNSTABLE.fullmatch(t))))
         repeated = 2 * len(labels) <= len(cells)
         if _DIVIDING_TITLE.fullmatch(title) and (repeated or wide):
             return Division(column, labels)
