@@ -21,7 +21,7 @@ import measuring
 import redis
 import yaml
 
-from budget_engine.montecarlo.threads import cores
+from budget_engine.cores import cores
 from budget_engine.montecarlo.validation import Validation
 from budget_engine.spec import seal
 

@@ -3,6 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from budget_engine import limits
@@ -18,6 +21,28 @@ _MARKS = (
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _SPACES = ["\u00a0", *map(chr, range(0x2000, 0x200B)), "\u202f", "\u205f", "\u3000"]
 _PLAIN = dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys(_SPACES, " ")
+
+
+_READ = ContextVar[set[Path] | None]("read", default=None)
+
+
+@contextmanager
+def noting_reads() -> Iterator[None]:
+    """Within this, every file that is read is noted, so that no output can replace it."""
+    token = _READ.set(noted if (noted := _READ.get()) is not None else set())
+    try:
+        yield
+    finally:
+        _READ.reset(token)
+
+
+def was_read(path: Path) -> bool:
+    """Under this or any other name."""
+    for other in _READ.get() or ():
+        with suppress(OSError):
+            if path.samefile(other):
+                return True
+    return False
 
 
 def beside(folder: Path, written: str) -> Path:
@@ -36,6 +61,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         reason = getattr(error, "strerror", None) or error
         raise BudgetError(f"cannot read {quoted(path, 200)} ({reason}); check the path") from None
     limits.within(size, limit, f"bytes in {quoted(path.name)}", "split or shorten the file")
+    if (noted := _READ.get()) is not None:
+        noted.add(path.absolute())
     return data
 
 

@@ -13,7 +13,7 @@ from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.jobs.stores.redis_store import RedisStore
 
 from . import tasks
-from .dispatch import PATIENCE, Dispatcher, queue_name
+from .dispatch import PATIENCE, PREFIX, Dispatcher, queue_name
 
 
 def create(address: Address) -> Any:
@@ -25,6 +25,7 @@ def create(address: Address) -> Any:
         broker_password=address.password,
         broker_use_ssl=address.tls,
         broker_transport_options={
+            "global_keyprefix": PREFIX,
             "ack_emulation": False,
             "socket_timeout": PATIENCE,
             "socket_connect_timeout": PATIENCE,
@@ -36,7 +37,7 @@ def create(address: Address) -> Any:
         broker_channel_error_retry=True,
         accept_content=["json"],
         task_serializer="json",
-        task_default_queue=queue_name(),
+        task_default_queue=queue_name().removeprefix(PREFIX),
         task_ignore_result=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,

@@ -17,12 +17,14 @@ from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.jobs.stores.redis_store import RedisStore
 
 TURN_TASK = "budget.turn"
+PREFIX = "budget:"
 PATIENCE = 10.0  # seconds for which a worker waits for Redis to answer
 _TICK = 0.2
 
 
 def queue_name() -> str:
-    return f"budget:turns:{worker_registry.engine()}"
+    """As a key in Redis. Celery knows it without the prefix, which kombu puts on all its keys."""
+    return f"{PREFIX}turns:{worker_registry.engine()}"
 
 
 class Dispatcher:

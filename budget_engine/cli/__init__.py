@@ -1,11 +1,13 @@
 """The `budget` command: arguments in, rendering out. Each command imports what it needs late."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
 import traceback
 
+from budget_engine import files
 from budget_engine.cli import console
 from budget_engine.errors import BudgetError, QueueError
 
@@ -25,14 +27,19 @@ def main() -> None:
 
     console.prepare()
     try:
-        app(prog_name="budget")
+        with files.noting_reads():
+            app(prog_name="budget")
     except BudgetError as error:
         console.fail(error)
         sys.exit(console.BAD_INPUT)
     except QueueError as error:
         console.fail(error)
         sys.exit(console.QUEUE_FAILED)
-    except Exception:  # Python's own status, 1, would read as "done, and the answer is no"
+    except Exception as error:  # Python's own status, 1, would read as "the answer is no"
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            console.silence(sys.stdout)
+            console.note(f"error: cannot write ({error.strerror}); free some space")
+            sys.exit(console.BAD_INPUT)
         traceback.print_exc()
         console.note("This is a fault in Budget Engine itself; please report it with your file.")
         sys.exit(console.FAULT)

@@ -88,7 +88,7 @@ def run(
     if record and done:
         from budget_engine.operations import reports
 
-        reports.keep_record(done[0][1], record, files[0])
+        reports.keep_record(done[0][1], record)
     found = [outcome.result for _, outcome in done]
     if found and format == "json":
         plain = [result.model_dump(mode="json") for result in found]

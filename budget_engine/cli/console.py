@@ -1,18 +1,19 @@
 """Writing to a terminal, a pipe or a file, whatever its encoding and whoever closes it."""
 
 import codecs
+import errno
 import io
 import json
 import os
 import shutil
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from budget_engine.cli import spelling
 from budget_engine.documents.escaping import one_line, printable
 from budget_engine.errors import BudgetError
 
@@ -20,24 +21,14 @@ if TYPE_CHECKING:
     from budget_engine.sealed import Notice
 
 ANSWER_IS_NO, BAD_INPUT, QUEUE_FAILED, FAULT = 1, 2, 3, 70
-_PLAIN = dict(zip("−–─·×█▉▊▋▌▍▎▏µμ’", "---**#####   uu'", strict=True)) | {
-    "±": "+/-", "≤": "<=", "≥": ">=", "∞": "inf", "√": "sqrt", "°": "deg", "Ω": "ohm",
-    "…": "...", "→": "->", "\u0302": "^", "⁻": "^-", "²": "^2", "³": "^3",
-}  # fmt: skip
 
 
-def _spelled_out(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    sign = error.object[error.start]
-    name, plain = unicodedata.name(sign, ""), unicodedata.normalize("NFKD", sign)[0]
-    if name.startswith("GREEK") and sign not in _PLAIN:
-        letter = name.split()[-1]
-        return letter.title() if sign.isupper() else letter.lower(), error.start + 1
-    return _PLAIN.get(sign, plain if plain.isascii() else ascii(sign)[1:-1]), error.start + 1
+class OutputLost(BudgetError):
+    """Standard output cannot be written to."""
 
 
 def prepare() -> None:
-    codecs.register_error("spell-out", _spelled_out)
+    codecs.register_error("spell-out", spelling.on_error)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell-out")
@@ -51,9 +42,24 @@ def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
     try:
-        stream.write(text + "\n")
+        stream.write(spelling.fitted(text, getattr(stream, "encoding", None) or "utf-8") + "\n")
         stream.flush()
-    except BrokenPipeError:  # as with `| head`; the exit status is still the command's own
+    except OSError as error:
+        silence(stream)
+        if stream is sys.stdout and not is_closed_pipe(error):
+            raise OutputLost(
+                f"cannot write the output ({error.strerror}); free some space, or send it elsewhere"
+            ) from None
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """As with `| head`, where the exit status is still the command's own."""
+    return error.errno == errno.EPIPE or (error.errno == errno.EINVAL and sys.platform == "win32")
+
+
+def silence(stream: TextIO) -> None:
+    """Else Python would try once more on leaving, and fail."""
+    with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 

@@ -8,7 +8,7 @@ import typer
 
 from budget_engine.cli import console, options
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.operations.saving import save
+from budget_engine.operations import saving
 
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")]
 Header = Annotated[str | None, typer.Option(metavar="ROW", help="The row of titles, or none.")]
@@ -126,13 +126,15 @@ def profile(
     }
     made = profiles.profile(series, keys)
     found = made.profile
+    if output:
+        saving.check(output)  # before the plot is written
     if plot:
         from budget_engine.documents.plots import images
         from budget_engine.documents.plots.profile import of_profile
 
-        save(plot, images.rendered(of_profile(made.values, found), plot), keep=[series])
+        saving.save(plot, images.rendered(of_profile(made.values, found), plot))
     if output:
-        save(output, made.text.encode(), keep=[series])
+        saving.save(output, made.text.encode())
     if format == "json":
         console.show_json(
             found.model_dump(mode="json") | {"warnings": [dict(w) for w in made.warnings]}

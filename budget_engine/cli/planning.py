@@ -51,5 +51,5 @@ def plan(
         from budget_engine.documents.plots import images
         from budget_engine.documents.plots.plan import of_plan
 
-        save(plot, images.rendered(of_plan(outcome.budget, found), plot), keep=[file])
+        save(plot, images.rendered(of_plan(outcome.budget, found), plot))
     raise typer.Exit(0 if found.reachable else console.ANSWER_IS_NO)

@@ -32,7 +32,7 @@ def submit(
         queue.submit(files, rules, trials=trials, seed=seed, broker=broker, announce=announce)
     except BudgetError as error:
         console.fail(error)
-        if files[1:]:
+        if files[1:] or isinstance(error, console.OutputLost):
             console.note("Nothing was submitted.")
         raise typer.Exit(console.BAD_INPUT) from None
 

@@ -33,7 +33,7 @@ def validate(
         outcome = budgets.validate(
             file, rules, trials=trials, seed=seed, threads=threads, progress=advance
         )
-    conclude(outcome, points, plot, format, file)
+    conclude(outcome, points, plot, format)
 
 
 def check_plot(plot: Path | None) -> None:
@@ -49,7 +49,6 @@ def conclude(
     points: bool,
     plot: Path | None,
     format: options.Format,
-    file: Path | None = None,
 ) -> NoReturn:
     """The output and exit status of a validation, wherever it ran."""
     from budget_engine.documents.terminal import budgets
@@ -63,5 +62,5 @@ def conclude(
     if plot:
         from budget_engine.documents.plots import histogram, images
 
-        save(plot, images.rendered(histogram.of_result(result), plot), keep=[file])
+        save(plot, images.rendered(histogram.of_result(result), plot))
     raise typer.Exit(0 if result.validated else console.ANSWER_IS_NO)

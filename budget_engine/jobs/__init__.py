@@ -19,3 +19,11 @@ def finished_job(job_id: str, broker: str | None) -> tuple["sealed.Budget", "res
 
     with Queue(broker) as queue:
         return queue.result(job_id)
+
+
+def versions_of(job_id: str, broker: str | None) -> dict[str, str]:
+    """Those that computed a job: a worker takes only jobs that were submitted with its own."""
+    from budget_engine.jobs.client import Queue
+
+    with Queue(broker) as queue:
+        return queue.look(job_id).job.versions

@@ -14,7 +14,7 @@ from budget_engine.errors import BudgetError, QueueError, quoted
 from budget_engine.jobs import job as jobs
 from budget_engine.jobs import local_runner, steps, worker_registry
 from budget_engine.jobs.job import Board, Job, Unreadable
-from budget_engine.jobs.stores.protocol import Change, Store
+from budget_engine.jobs.stores.protocol import Change, Full, Store
 from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.jobs.stores.sqlite_store import SqliteStore, home
 
@@ -71,7 +71,7 @@ class Queue:
     def doubts_before_submitting(self) -> list[str]:
         """Asked first, so that nothing is left to fail once the jobs are in."""
         if not self.address:
-            return []
+            return self.store.risks()
         hindrance = self._hindrance(
             worker_registry.versions(), worker_registry.listening(self.store)
         )
@@ -82,6 +82,11 @@ class Queue:
         new = dict(map(new_job, orders))
         self.store.add(worker_registry.engine(), new)
         return list(new)
+
+    def withdraw(self, job_ids: Sequence[str]) -> None:
+        """Jobs that were just submitted."""
+        for job_id in job_ids:
+            self.store.delete(job_id)
 
     def revive(self) -> None:
         if not self.address and time.monotonic() >= self._next_revival:
@@ -116,6 +121,8 @@ class Queue:
                 raise QueueError(f"job {job_id} failed: {job.reason}")
             case "cancelled":
                 raise QueueError(f"job {job_id} was cancelled; submit it again for a result")
+        if full := self._lack_of_room([board]):
+            raise Full(f"job {job_id} cannot go on: {full}")
         raise QueueError(
             f"job {job_id} is {board.state}, at {100 * board.progress:.0f} %; wait for it with "
             f"`budget result {job_id} --wait`"
@@ -124,8 +131,9 @@ class Queue:
     def wait(
         self, job_id: str, advance: Callable[[float], None], warn: Callable[[str], None]
     ) -> None:
-        """Until the job ends, or every worker that listens has refused it for a while."""
-        start = answered = served = unrefused = time.monotonic()
+        """Until the job ends, or for a while has lacked room or been refused by every worker."""
+        start = answered = served = unrefused = moved = time.monotonic()
+        reached = 0.0
         start_up, warned = worker_registry.BEAT if self.address else 2 * jobs.LEASE, None
         while True:
             try:
@@ -133,11 +141,18 @@ class Queue:
                 if (board := self.look(job_id)).job.ended:
                     return
                 workers = worker_registry.listening(self.store)
+                if board.progress != reached:
+                    moved, reached = time.monotonic(), board.progress
+                stalled = time.monotonic() - moved > worker_registry.BEAT
+                full = self._lack_of_room([board]) if stalled else None
             except QueueError:
                 if time.monotonic() - answered > _OUTAGE:
                     raise
             else:
                 answered, hindrance = time.monotonic(), self._hindrance(board.job.versions, workers)
+                if full and answered - moved > jobs.LEASE:
+                    raise Full(f"job {job_id} cannot go on: {full}")
+                hindrance = None if full else hindrance
                 served = served if hindrance else answered
                 unrefused = unrefused if hindrance and workers and self.address else answered
                 if answered - unrefused > jobs.LEASE:
@@ -149,6 +164,8 @@ class Queue:
 
     def hindrances(self, boards: Sequence[Board]) -> list[str]:
         """Why the unfinished ones among these jobs, or else any new job, would not be run."""
+        if full := self._lack_of_room(boards):
+            return [full]
         if not self.address:
             return []
         workers = worker_registry.listening(self.store)
@@ -158,11 +175,23 @@ class Queue:
         )
         return list(dict.fromkeys(filter(None, found)))
 
+    def _lack_of_room(self, boards: Sequence[Board] = ()) -> str | None:
+        """A worker cannot even announce itself to a full store, so this is asked first."""
+        try:
+            self.store.check_room()
+        except Full as error:
+            return str(error)
+        return next(filter(None, (board.lack_of_room for board in boards)), None)
+
     def _hindrance(
         self, needed: Mapping[str, str], workers: list[worker_registry.Worker]
     ) -> str | None:
         if any(worker.versions == needed for worker in workers):
             return None
+        if not self.address and local_runner.is_running(
+            self.folder, worker_registry.engine(needed)
+        ):
+            return "the local runner is there, but gives no sign of life; it may be suspended"
         if not self.address:
             log = self.folder / local_runner.LOG
             return f"the local runner does not start; see {quoted(log, 200)}"
@@ -178,6 +207,7 @@ class Queue:
         if all(
             worker.host != socket.gethostname() for worker in worker_registry.listening(self.store)
         ):
+            self.store.check_room()
             raise QueueError(f"no worker on this host is listening to {self.place}")
 
     def cancel(self, job_ids: Sequence[str]) -> Iterator[Job]:

@@ -15,7 +15,7 @@ from budget_engine.errors import QueueError
 from budget_engine.jobs.stores.protocol import FORMAT, Sheet, Store, check_format
 
 LEASE = 10.0  # seconds without a sign of life, after which a process counts as dead
-MERGE, DONE = "merge", "done"
+MERGE, DONE, NO_ROOM = "merge", "done", "no room"
 Ending = Literal["done", "failed", "cancelled"]
 
 
@@ -82,6 +82,11 @@ class Lease(NamedTuple):
     holder: str = ""
     reason: str = ""
 
+    @property
+    def lacked_room(self) -> bool:
+        """Such a try is not counted, and the step rests for a lease's time."""
+        return self.holder == NO_ROOM
+
     def text(self) -> str:
         return json.dumps(self)
 
@@ -125,6 +130,12 @@ class Board:
     def lease(self, step: str) -> Lease:
         text = self.sheet.cells.get(step, DONE)
         return _NO_LEASE if text == DONE else Lease(*json.loads(text))
+
+    @property
+    def lack_of_room(self) -> str | None:
+        """Why a step's work could not be stored, if that is how its last try ended."""
+        leases = map(self.lease, [] if self.job.ended else self._tasks_left() or [MERGE])
+        return next((lease.reason for lease in leases if lease.lacked_room), None)
 
     def free_steps(self) -> dict[str, Lease]:
         """What a process could begin now."""

@@ -22,6 +22,7 @@ import filelock
 from budget_engine.errors import QueueError, quoted
 from budget_engine.jobs import job, scheduling, steps, worker_registry
 from budget_engine.jobs.logs import keep_log, log
+from budget_engine.jobs.stores import disk
 from budget_engine.jobs.stores.protocol import Store
 from budget_engine.jobs.stores.sqlite_store import SqliteStore
 
@@ -31,13 +32,14 @@ _LINGER = 2.0  # seconds that an idle runner waits for another job
 _LOOK = 0.1  # seconds between looks for work
 
 
-def lock(folder: Path) -> filelock.BaseFileLock:
-    return filelock.FileLock(folder / f"runner-{worker_registry.engine()}.lock")
+def lock(folder: Path, engine: str | None = None) -> filelock.BaseFileLock:
+    return filelock.FileLock(folder / f"runner-{engine or worker_registry.engine()}.lock")
 
 
-def is_running(folder: Path) -> bool:
+def is_running(folder: Path, engine: str | None = None) -> bool:
+    """A runner that is suspended gives no sign of life, but keeps its lock."""
     try:
-        with lock(folder).acquire(timeout=0):
+        with lock(folder, engine).acquire(timeout=0):
             return False
     except filelock.Timeout:
         return True
@@ -45,14 +47,15 @@ def is_running(folder: Path) -> bool:
 
 def revive(store: Store, folder: Path) -> None:
     """See that each unfinished job has a runner, or else is marked as failed."""
-    if not (engines := store.engines()):
+    if not (engines := store.engines()) or disk.is_full(folder):
         return
     if worker_registry.engine() in engines:
         _start(folder)
-    alive = [worker.versions for worker in worker_registry.listening(store)]
     for board in scheduling.foreign_jobs(store):  # another installation may share this folder
         age = board.sheet.now - datetime.fromisoformat(board.job.submitted).timestamp()
-        if board.job.versions not in alive and abs(age) > job.LEASE:
+        if abs(age) > job.LEASE and not is_running(
+            folder, worker_registry.engine(board.job.versions)
+        ):
             reason = (
                 f"it was submitted with {worker_registry.spelled(board.job.versions)}, and this is "
                 f"{worker_registry.spelled(worker_registry.versions())}; submit it again"
@@ -92,6 +95,8 @@ def serve(folder: Path, processes: int) -> None:
     """In the foreground and for ever, after any runner that is there has run out of jobs."""
     keep_log()
     with closing(SqliteStore(folder)) as store:
+        for risk in store.risks():
+            log.warning("warning: %s", risk)
         if is_running(folder):
             log.info("waiting for the runner that has the local queue to end")
         with lock(folder):
@@ -155,7 +160,7 @@ def _main(folder: Path) -> None:
         # A job that came while the lock was still held started no runner, so look once more.
         while worker_registry.engine() in store.engines() and folder.exists():
             with lock(folder).acquire(timeout=1):
-                from budget_engine.montecarlo.threads import cores
+                from budget_engine.cores import cores
 
                 log.info("runner %d started", os.getpid())
                 _supervise(store, cores(), _LINGER)

@@ -14,7 +14,7 @@ from threading import Thread
 
 from budget_engine.errors import QueueError
 from budget_engine.jobs import job as jobs
-from budget_engine.jobs.job import DONE, MERGE, Board, Ending, Job, Lease
+from budget_engine.jobs.job import DONE, MERGE, NO_ROOM, Board, Ending, Job, Lease
 from budget_engine.jobs.logs import log
 from budget_engine.jobs.stores.protocol import Change, Store
 
@@ -36,6 +36,13 @@ class Claim:
 
     def give_up(self, reason: str) -> None:
         self._rewrite(reason)
+
+    def postpone(self, reason: str) -> None:
+        """A full store is no fault of the step's."""
+        board = Board.read(self.store, self.board.job.id)
+        if board and (lease := board.lease(self.step)).holder == self.holder:
+            resting = Lease(lease.tries - 1, board.sheet.now, NO_ROOM, reason)
+            _lease(self.store, board, self.step, resting)
 
     def _rewrite(self, reason: str = "") -> None:
         board = Board.read(self.store, self.board.job.id)
@@ -110,6 +117,8 @@ def claim(store: Store, job_id: str, versions: Mapping[str, str]) -> Claim | Non
         tries = max(lease.tries for lease in free.values())
         step = random.choice([step for step, lease in free.items() if lease.tries == tries])
         holder = secrets.token_hex(8)
+        if tries:
+            store.check_room()  # a full store may have ended the last try, unable to note that
         if tries >= MOST_TRIES:
             what = "merging its chunks" if step == MERGE else "one of its chunks"
             end(
@@ -129,6 +138,7 @@ def end(
     cells, blobs = _round_cleared(job)
     cells |= {"job": ended.text(), "active": None}
     blobs |= dict.fromkeys(job.findings_blobs()) | {"result": result}
-    if changed := store.change(job.id, Change(board.unchanged, cells, blobs, leave_rota=True)):
+    change = Change(board.unchanged, cells, blobs, leave_rota=True, frees_room=how == "cancelled")
+    if changed := store.change(job.id, change):
         log.info("job %s %s%s", job.id, how, f": {reason}" if reason else "")
     return changed

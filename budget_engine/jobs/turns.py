@@ -10,7 +10,7 @@ from budget_engine.jobs import payload, steps, worker_registry
 from budget_engine.jobs.job import MERGE, Job, Unreadable
 from budget_engine.jobs.logs import log
 from budget_engine.jobs.steps import Claim
-from budget_engine.jobs.stores.protocol import Store
+from budget_engine.jobs.stores.protocol import Full, Store
 from budget_engine.montecarlo.validation import (
     State,
     Task,
@@ -91,6 +91,9 @@ class Turns:
                 (work.merge if claim.step == MERGE else work.compute)(claim)
         except (BudgetError, Unreadable) as error:
             claim.give_up(str(error))
+        except Full as error:
+            claim.postpone(str(error))
+            raise
         except QueueError:
             raise
         except Exception as error:

@@ -29,9 +29,9 @@ def spelled(found: Mapping[str, str]) -> str:
     return ", ".join(f"{name} {number}" for name, number in sorted(found.items()))
 
 
-def engine() -> str:
+def engine(of: Mapping[str, str] | None = None) -> str:
     """A short name for `versions`. Each engine has a rota and a Celery queue of its own."""
-    return hashlib.sha256(spelled(versions()).encode()).hexdigest()[:12]
+    return hashlib.sha256(spelled(of or versions()).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True)

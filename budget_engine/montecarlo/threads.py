@@ -1,20 +1,13 @@
 """Running a validation here and now, on threads."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from budget_engine import results, sealed
+from budget_engine.cores import MOST_THREADS, cores
 from budget_engine.errors import BudgetError
 from budget_engine.montecarlo.validation import State, Summary, Task, Validation, settings
-
-MOST_THREADS = 256
-
-
-def cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)  # not on Windows or macOS
-    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, MOST_THREADS)
 
 
 def run(

@@ -40,7 +40,10 @@ def submit(
     broker: str | None = None,
     announce: Callable[[Submission], None] = unwatched,
 ) -> Submission:
-    """All of the budgets or none. `announce` hears of the jobs before anything else can fail."""
+    """All of the budgets or none. `announce` hears of the jobs before anything else can fail.
+
+    If it raises BudgetError, nobody has their ids, so they are withdrawn.
+    """
     with Queue(broker) as queue:  # Redis's time to answer runs while the budgets are checked
         from budget_engine.montecarlo.validation import settings
         from budget_engine.operations import budgets
@@ -54,7 +57,12 @@ def submit(
                 warnings.append(found.result.warnings)
         problems.raise_any()
         hindrances = queue.doubts_before_submitting()
-        announce(submission := Submission(queue.submit(orders), warnings, hindrances))
+        submission = Submission(queue.submit(orders), warnings, hindrances)
+        try:
+            announce(submission)
+        except BudgetError:
+            queue.withdraw(submission.ids)
+            raise
         queue.revive()
     return submission
 
@@ -121,7 +129,7 @@ def check_worker(broker: str | None) -> None:
 def work(concurrency: int | None, broker: str | None) -> int:
     """Work on jobs until stopped, and give the exit status."""
     with Queue(broker) as queue:
-        from budget_engine.montecarlo.threads import MOST_THREADS, cores
+        from budget_engine.cores import MOST_THREADS, cores
 
         processes = cores() if concurrency is None else concurrency
         if not 1 <= processes <= MOST_THREADS:

@@ -1,21 +1,20 @@
 """Writing a budget's documents, and verifying its record."""
 
-from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from budget_engine import jobs, records, results
+from budget_engine import files, jobs, records, results
 from budget_engine.documents import formats
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError
-from budget_engine.operations import Location, Progress, budgets, unwatched
-from budget_engine.operations.saving import save
+from budget_engine.operations import Location, Progress, budgets, saving, unwatched
 from budget_engine.records import replay
 from budget_engine.sealed import Notice
 from budget_engine.spec.seal import Given
 
 
+@files.noting_reads()
 def report(
     given: Given,
     output: Path,
@@ -35,16 +34,18 @@ def report(
     if not validate and (trials is not None or seed is not None):
         raise BudgetError("--trials and --seed are for a validation here and now; add --validate")
     record = _record_of(given, rules)
+    saving.check(output)
     if validate:
         from budget_engine.montecarlo import threads
 
         result = threads.run(record.budget, trials, seed, progress=progress)
         record = replay.joined(record, record.budget, result)
     elif job is not None:
-        record = replay.joined(record, *jobs.finished_job(job, broker))
+        record = replay.joined(
+            record, *jobs.finished_job(job, broker), jobs.versions_of(job, broker)
+        )
     dossier = Dossier(record)
-    own = None if isinstance(given, Mapping) else Path(given)
-    save(output, formats.of_dossier(dossier, suffix), keep=[own])
+    saving.save(output, formats.of_dossier(dossier, suffix))
     return results.Report(file=str(output), draft=bool(dossier.missing), warnings=_doubts(dossier))
 
 
@@ -67,8 +68,8 @@ def _doubts(dossier: Dossier) -> list[Notice]:
     return found
 
 
-def keep_record(outcome: budgets.Outcome[results.Result], output: Path, file: Path) -> None:
-    save(output, records.written(outcome.budget, outcome.result), keep=[file])
+def keep_record(outcome: budgets.Outcome[results.Result], output: Path) -> None:
+    saving.save(output, records.written(outcome.budget, outcome.result))
 
 
 def verify(record: Path, progress: Progress = unwatched) -> results.Verification:

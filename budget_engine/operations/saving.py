@@ -1,30 +1,65 @@
 """Writing a file for a user, with nothing lost if that fails."""
 
+import errno
 import os
-from collections.abc import Iterable
+import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
+from budget_engine import files
 from budget_engine.errors import BudgetError, quoted
 
 
-def save(path: Path, content: bytes, keep: Iterable[Path | None] = ()) -> None:
-    """Write a whole file or none, and never over one of the command's own inputs."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}") if path.name else path
+def check(path: Path) -> None:
+    """`save` does this too; it is for refusing before a long wait."""
+    if files.was_read(path) and path.is_file():
+        raise BudgetError(
+            f"{quoted(path, 200)} is an input of this command, and was left as it is; choose "
+            "another name"
+        )
+
+
+def save(path: Path, content: bytes) -> None:
+    """Write a whole file or none, and never over one that the command has read."""
     try:
-        if any(other and path.resolve() == other.resolve() for other in keep):
-            raise BudgetError(
-                f"{quoted(path, 200)} is an input of this command; choose another name"
-            )
+        check(path)
         if path.exists() and not path.is_file():
             path.write_bytes(content)  # a device or a pipe must not be replaced
-            return
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        reason = error.strerror or error
-        raise BudgetError(
-            f"cannot write {quoted(path, 200)} ({reason}); check its folder"
-        ) from None
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        remedy = "free some space" if full else "check its folder and its permissions"
+        raise BudgetError(f"cannot write {quoted(path, 200)} ({reason}); {remedy}") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    old = target.stat() if os.path.lexists(target) else None
+    if old and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is write-protected")
+    draft = target.with_name(f".budget-{secrets.token_hex(6)}")
+    try:
+        with draft.open("xb") as file:
+            if old:
+                _take_permissions(draft, target, old)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if old and old.st_nlink > 1:  # its other names must follow; the draft has proved the space
+            draft.unlink()
+            target.write_bytes(content)
+        else:
+            draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _take_permissions(draft: Path, target: Path, old: os.stat_result) -> None:
+    """As far as this user and this file system allow."""
+    for owner in (-1, old.st_uid) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        shutil.copystat(target, draft)

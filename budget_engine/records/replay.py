@@ -1,6 +1,6 @@
 """Computing a record again, and joining a validation to one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from budget_engine import results, sealed
 from budget_engine.errors import BudgetError
@@ -59,7 +59,12 @@ def _apart(old: results.Result, new: results.Result) -> list[str]:
     return compared(stored, without_draws(new), "result")
 
 
-def joined(record: Record, budget: sealed.Budget, validated: results.Result) -> Record:
+def joined(
+    record: Record,
+    budget: sealed.Budget,
+    validated: results.Result,
+    computed_with: Mapping[str, str] | None = None,
+) -> Record:
     """A new record: the old one's budget, with a validation of the same calculation.
 
     The validated `budget` may have had another title, address or rounding; the record's stand.
@@ -82,5 +87,5 @@ def joined(record: Record, budget: sealed.Budget, validated: results.Result) -> 
             "Budget Engine"
         )
     new = made(record.budget, result, budget.monte_carlo)
-    new.versions["budget-engine"] = result.version  # a worker may run another release
+    new.versions |= {**(computed_with or {}), "budget-engine": result.version}
     return new

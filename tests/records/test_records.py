@@ -1,7 +1,6 @@
 """Records: writing, verifying, reporting from them, and joining a job's validation."""
 
 import json
-from pathlib import Path
 
 import pytest
 import yaml
@@ -169,12 +168,10 @@ def test_the_date_in_the_pdf_is_the_records(command, edited, tmp_path):
 def test_a_failed_write_leaves_the_earlier_file_whole(command, write, monkeypatch):
     earlier = write(b"earlier", "r.html")
 
-    def half(path, content):
-        with path.open("wb") as file:
-            file.write(content[:100])
+    def no_room(_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", half)
+    monkeypatch.setattr("os.fsync", no_room)
     done = command("report", BASIC, "-o", earlier)
     assert done.status == 2
     assert "No space left" in done.err
@@ -207,6 +204,7 @@ def test_a_job_outlives_a_change_of_wording_but_not_of_a_number(
     reworded = {"title": "Old", "monte_carlo": {"digits": 1}, "rounding": {"digits": 1}}
     job = record_of(yaml.safe_load(file.read_bytes()) | reworded, 3000)
     monkeypatch.setattr(jobs, "finished_job", lambda *_: (job.budget, job.result))
+    monkeypatch.setattr(jobs, "versions_of", lambda *_: {})
     assert command("report", file, "-o", kept, "--job", "a").status == 0
     ours, alone = records.load(kept).result, record_of(file).result
     assert (ours.title, ours.hash) == (alone.title, alone.hash)

@@ -13,6 +13,13 @@ from budget_engine.errors import QueueError
 FORMAT = 1
 
 
+class Full(QueueError):
+    """The store has no room. It still lets jobs be cancelled and removed."""
+
+
+FREE_ROOM = "`budget cancel` and `budget remove` jobs that are not needed"
+
+
 def check_format(found: object, what: str) -> None:
     if str(found) != str(FORMAT):
         raise QueueError(
@@ -38,6 +45,7 @@ class Change:
     cells: Mapping[str, str | None] = field(default_factory=dict)
     blobs: Mapping[str, str | None] = field(default_factory=dict)
     leave_rota: bool = False
+    frees_room: bool = False  # so a full store must take it too
 
 
 class Store(Protocol):
@@ -64,6 +72,9 @@ class Store(Protocol):
 
     def rotate(self, engine: str) -> str | None:
         """The first job of the rota, which becomes its last."""
+
+    def check_room(self) -> None:
+        """Raises Full if work could not be stored now."""
 
     def risks(self) -> list[str]:
         """Settings under which the store could lose jobs, each with its remedy."""

@@ -10,6 +10,9 @@ Keys, all under `budget:`
     blobs:NAME        hash
 
 A list of pairs comes in ARGV as a count and then the pairs. An empty value stands for absence.
+
+A full Redis refuses a script only at its first write, and only if that could take memory. A script
+that ends or deletes a job begins by deleting, and so always runs.
 """
 
 _SHARED = """

@@ -14,7 +14,7 @@ from redis.retry import Retry
 
 from budget_engine.errors import QueueError
 from budget_engine.jobs.stores import redis_scripts as scripts
-from budget_engine.jobs.stores.protocol import FORMAT, Change, Sheet, check_format
+from budget_engine.jobs.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
 from budget_engine.jobs.stores.redis_address import Address
 
 _SLOWEST_LINK = 500_000  # bytes a second; a large write gets that much longer
@@ -66,17 +66,22 @@ class RedisStore:
         except (redis.RedisError, OSError, UnicodeError) as error:
             said = self.address.scrubbed(str(error)).rstrip(".")
             remedy = "check that it is running, and that the broker's URL is right"
-            if isinstance(error, redis.AuthenticationError):
+            kind = QueueError
+            if isinstance(error, redis.exceptions.NoPermissionError) or "can't access" in said:
+                remedy = "give its user the ACL of the manual's page on the queue"
+            elif isinstance(error, redis.AuthenticationError):
                 said, remedy = "it refused the login", "check the password in the broker's URL"
             elif isinstance(error, redis.TimeoutError | TimeoutError):
                 said = "no answer in time"
-            elif isinstance(error, redis.OutOfMemoryError):
-                said, remedy = "it is full", "remove old jobs, or raise its maxmemory"
+            elif isinstance(error, redis.OutOfMemoryError) or "OOM command" in said:
+                kind, said, remedy = Full, "it is full", f"raise its maxmemory, or {FREE_ROOM}"
+            elif "MISCONF" in said:
+                kind, said, remedy = Full, "it cannot write to its disk", "free some space there"
             elif isinstance(error, redis.BusyLoadingError):
                 remedy = "try again in a moment"
             elif "CERTIFICATE_VERIFY_FAILED" in said:
                 remedy = "use the host name on its certificate, and add ?ssl_ca_certs=CA.pem"
-            raise QueueError(f"cannot use Redis at {self.address} ({said}); {remedy}") from None
+            raise kind(f"cannot use Redis at {self.address} ({said}); {remedy}") from None
 
     def _run(self, script: str, *arguments: str, extra_time: float = 0) -> Any:
         with self._explained():
@@ -99,6 +104,8 @@ class RedisStore:
         try:
             arguments = (repr(deadline), str(FORMAT), engine, *content)
             added = self._run(scripts.ADD, *arguments, extra_time=extra)
+        except Full:
+            raise
         except QueueError as error:  # it may be only the answer that was lost
             raise QueueError(f"{error}, then see `budget status` before you submit again") from None
         if not added:
@@ -147,6 +154,10 @@ class RedisStore:
         """The messages that wait in a Celery queue."""
         with self._explained():
             return int(self._redis.llen(queue))
+
+    def check_room(self) -> None:
+        with self._explained():
+            self._redis.set("budget:format", FORMAT, nx=True)  # changes nothing, but is a write
 
     def risks(self) -> list[str]:
         with self._explained():

@@ -3,19 +3,22 @@
 import os
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import filelock
 import platformdirs
 
 from budget_engine.errors import QueueError, quoted
-from budget_engine.jobs.stores.protocol import FORMAT, Change, Sheet, check_format
+from budget_engine.jobs.stores import disk
+from budget_engine.jobs.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
 
 _PATIENCE = 30  # seconds to wait for another process's write
+_TO_OPEN, _TO_FREE = 100_000, 500_000  # bytes of the reserve, given up at a time
+T = TypeVar("T")
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 PRAGMA journal_mode = WAL;
@@ -40,11 +43,14 @@ def home() -> Path:
 class SqliteStore:
     def __init__(self, folder: Path) -> None:
         self.folder, self._lock = folder, Lock()
-        path = folder / "jobs.sqlite"
+        self._with_reserve(self._open, _TO_OPEN)
+
+    def _open(self) -> None:
+        path = self.folder / "jobs.sqlite"
         with self._explained():
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             # SQLite does not wait for others while it turns its write-ahead log on.
-            with filelock.FileLock(folder / "jobs.lock", timeout=_PATIENCE):
+            with filelock.FileLock(self.folder / "jobs.lock", timeout=_PATIENCE):
                 self._db = sqlite3.connect(
                     path, timeout=_PATIENCE, isolation_level=None, check_same_thread=False
                 )
@@ -52,12 +58,30 @@ class SqliteStore:
                     check_format(found, quoted(path, 200))
                 else:
                     self._db.executescript(_SCHEMA)
+                self._db.execute("PRAGMA secure_delete = FAST")  # else deleting takes much room
+
+    def _with_reserve(self, action: Callable[[], T], needed: int) -> T:
+        while True:
+            try:
+                return action()
+            except Full:
+                if not disk.release(self.folder, needed):
+                    raise
+
+    def _full(self) -> Full:
+        return Full(
+            f"the disk that holds the local queue, {quoted(self.folder, 200)}, is full; free some "
+            f"space, or {FREE_ROOM}"
+        )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
+            code = getattr(error, "sqlite_errorcode", None)
+            if code == sqlite3.SQLITE_FULL or disk.is_full(self.folder):
+                raise self._full() from None
             reason = getattr(error, "strerror", None) or error
             raise QueueError(
                 f"cannot use the local queue in {quoted(self.folder, 200)} ({reason}); set "
@@ -84,6 +108,8 @@ class SqliteStore:
             self._db.executemany(f"REPLACE INTO {table} VALUES (?, ?, ?)", kept)
 
     def add(self, engine: str, jobs: Mapping[str, Change]) -> None:
+        self.check_room()
+        disk.keep_reserve(self.folder)
         with self._writing(durable=True):
             for name, content in jobs.items():
                 self._db.execute("INSERT INTO jobs (name) VALUES (?)", (name,))
@@ -99,6 +125,19 @@ class SqliteStore:
         return [self._rows(query, name, key)[0][0] for key in blobs]
 
     def change(self, name: str, change: Change) -> bool:
+        if change.frees_room:
+            return self._freeing(lambda: self._change(name, change))
+        return self._change(name, change)
+
+    def _freeing(self, action: Callable[[], T]) -> T:
+        """The disk gets its room back only once the write-ahead log is emptied."""
+        found = self._with_reserve(action, _TO_FREE)
+        if disk.is_full(self.folder, disk.RESERVE):
+            with suppress(QueueError):
+                self._with_reserve(lambda: self._rows("PRAGMA wal_checkpoint(TRUNCATE)"), _TO_FREE)
+        return found
+
+    def _change(self, name: str, change: Change) -> bool:
         query = "SELECT (SELECT value FROM cells WHERE name = ? AND key = ?)"
         with self._writing(durable=change.leave_rota):
             for key, value in change.expect.items():
@@ -110,6 +149,9 @@ class SqliteStore:
         return True
 
     def delete(self, name: str) -> None:
+        self._freeing(lambda: self._delete(name))
+
+    def _delete(self, name: str) -> None:
         with self._writing(durable=True):
             for table in ("jobs", "rota", "cells", "blobs"):
                 self._db.execute(f"DELETE FROM {table} WHERE name = ?", (name,))
@@ -133,8 +175,17 @@ class SqliteStore:
             )
         return str(first[0])
 
+    def check_room(self) -> None:
+        if disk.is_full(self.folder):
+            raise self._full()
+
     def risks(self) -> list[str]:
-        return []
+        if not (kind := disk.network_kind(self.folder)):
+            return []
+        return [
+            f"the local queue, {quoted(self.folder, 200)}, is on a network disk ({kind}), where "
+            "SQLite's write-ahead log may lose jobs; set BUDGET_HOME to a folder on a local disk"
+        ]
 
     def close(self) -> None:
         self._db.close()
