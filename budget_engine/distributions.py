@@ -7,6 +7,7 @@ each is symmetric about zero. The formulas are those of JCGM 101:2008, 6.4.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -152,6 +153,44 @@ class Curvilinear(Distribution):
         out *= draws.integers(rng, len(out))
         step = self.half_width / draws.SPAN
         return 4 * self.inexactness * step / draws.SPAN, step
+
+
+@dataclass(frozen=True)
+class Inexact(Distribution):
+    """A bounded distribution whose width is known only to ± `doubt` of itself (6.4.3, 9.5.2)."""
+
+    base: Distribution
+    doubt: float
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.base.name
+
+    def cdf(self, x: Numeric) -> Numeric:
+        widths = 1 + self.doubt * np.linspace(-31 / 32, 31 / 32, 32)
+        return sum(self.base.cdf(x / width) for width in widths) / len(widths)
+
+    def ppf(self, q: Numeric) -> Numeric:
+        return np.interp(q, *self._table)
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        x = np.linspace(-1, 1, 2049) * self.base.factor(1) * (1 + self.doubt)
+        return self.cdf(x), x
+
+    def draw(self, rng: Generator, out: Floats) -> tuple[float, float]:
+        scale, shift = self.base.draw(rng, out)
+        out += shift / scale
+        out *= rng.uniform(1 - self.doubt, 1 + self.doubt, len(out))
+        return scale, 0.0
+
+
+@lru_cache(maxsize=256)
+def with_reliability(law: Distribution, dof: float) -> Distribution:
+    """Degrees of freedom stand for a reliability of 1/√(2ν) (GUM G.4.2). A t has them in it."""
+    if math.isinf(dof) or isinstance(law, Student | Tabulated | Inexact):
+        return law
+    return Inexact(law, min((2 * dof) ** -0.5, 1))
 
 
 class Tabulated(Distribution):

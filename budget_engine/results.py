@@ -1,11 +1,11 @@
 """Results. The attributes are the JSON; infinite degrees of freedom are None."""
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from budget_engine.sealed import DecisionRule, Notice, PlanMethod
+from budget_engine.sealed import DecisionRule, IntervalKind, Notice, PlanMethod
 
 Decision = Literal["pass", "fail", "conditional pass", "conditional fail"]
 Verdict = Literal["validated", "not validated", "undecided"]
@@ -156,6 +156,21 @@ class MonteCarlo(Figures):
     undefined: int
     errors: Errors
     histogram: Histogram
+    attained: float | None = None  # the share of the trials within the interval as reported
+    width: Literal["too narrow", "right", "too wide"] | None = None
+
+
+class Simulation(Figures):
+    """The trials that a result was taken from. `below` is the share of them below its interval."""
+
+    trials: int
+    undefined: int
+    interval: list[float]  # before any CMC
+    kind: IntervalKind
+    below: float
+    errors: list[float]  # of the interval's ends
+    linear_value: float
+    linear_u: float  # which the rows of the budget add up to
 
 
 class Output(Figures):
@@ -179,6 +194,34 @@ class Output(Figures):
     conformity: Conformity | None = None
     monte_carlo: MonteCarlo | None = None
     conversions: list[str] = []
+    interval: list[float] = []  # as reported, after any CMC
+    coverage_rule: str | None = None
+    coverage_trace: list[str] = []
+    simulation: Simulation | None = None
+
+    @model_validator(mode="after")
+    def _with_interval(self) -> Self:
+        """Release 0.1.0 stored none."""
+        self.interval = self.interval or [self.value - self.U, self.value + self.U]
+        return self
+
+    @property
+    def computed_interval(self) -> list[float]:
+        """Before any CMC."""
+        even = [self.value - self.U_computed, self.value + self.U_computed]
+        return self.simulation.interval if self.simulation else even
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """How far the reported interval reaches below the value, and above it."""
+        if not self.simulation:
+            return self.U, self.U
+        return self.value - self.interval[0], self.interval[1] - self.value
+
+    @property
+    def uneven(self) -> bool:
+        """Whether ± U would overstate the shorter side by more than its rounding does."""
+        return min(self.sides) < 0.96 * self.U
 
 
 class Correlation(Figures):

@@ -1,7 +1,8 @@
 """Rounding for statements (GUM 7.2.6, ILAC P14 5.3). It happens once, at the very end."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, ROUND_UP, Context, Decimal
 
 _WIDE = Context(prec=1000)
 SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -26,6 +27,11 @@ def significant(x: float, digits: int = 2, up: bool = False) -> Decimal:
         f"{x:.11e}"
     )
     return rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1))
+
+
+def numerical_tolerance(u: float, digits: int = 2) -> float:
+    """Half a unit in the last of u's significant digits (JCGM 101, 7.9.2)."""
+    return float(f"5e{significant(u, digits).adjusted() - digits}") if u else 0.0
 
 
 def to_place(x: float, like: Decimal) -> Decimal:
@@ -92,3 +98,26 @@ def estimate_text(value: float, u: float, digits: int = 2) -> str:
 
 def percent(probability: float, digits: int = 4) -> str:
     return f"{100 * probability:.{digits}g} %"
+
+
+def rounded_interval(
+    value: float, ends: Sequence[float], style: Style
+) -> tuple[Decimal, Decimal, Decimal]:
+    """A value and the ends of its uneven interval, which are rounded outward."""
+    shorter, longer = sorted((abs(value - ends[0]), abs(ends[1] - value)))
+    place = significant(max(shorter, longer / 10), style.digits)
+
+    def outward(end: float, way: str) -> Decimal:
+        rounded = Decimal(f"{end:.15g}").quantize(place, way, _WIDE)
+        return rounded if rounded else rounded.copy_abs()
+
+    return to_place(value, place), outward(ends[0], ROUND_FLOOR), outward(ends[1], ROUND_CEILING)
+
+
+def with_interval(value: Decimal, low: Decimal, high: Decimal, unit: str, style: Style) -> str:
+    """'0.50 mV, in [0.01, 1.85] mV'."""
+    size = max(low.copy_abs(), high.copy_abs()).adjusted()
+    power = size if size < -6 or (high - low).adjusted() > 6 else 0
+    own, *ends = (style.mark(f"{x.scaleb(-power, _WIDE):f}") for x in (value, low, high))
+    scale, comma = times_ten(power) * bool(power), "; " if style.comma else ", "
+    return f"{with_unit(own + scale, unit)}, in {with_unit(f'[{comma.join(ends)}]{scale}', unit)}"

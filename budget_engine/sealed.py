@@ -19,7 +19,11 @@ DistributionName = Literal[
     "normal", "rectangular", "triangular", "arcsine", "trapezoidal", "curvilinear"
 ]
 NamedLaw = Literal["normal", "uniform", "arcsine", "triangular", "laplace", "symmetric"]
-CoverageMethod = Literal["welch-satterthwaite", "leup", "convolution"]
+CoverageMethod = Literal["welch-satterthwaite", "leup", "convolution", "monte-carlo", "rules"]
+CoverageChoice = Literal[  # what a pack's rule may use
+    "welch-satterthwaite", "leup", "convolution", "monte-carlo", "dominant", "fixed"
+]
+IntervalKind = Literal["symmetric", "shortest"]
 DecisionRule = Literal["simple", "guarded", "non-binary"]
 PlanMethod = Literal["gum", "leup", "monte-carlo"]
 
@@ -186,11 +190,13 @@ class Rule(Sealed):
     warn: str = ""
     factor: Literal["student", "law"] = "student"
     pack: str = ""
+    k: float | None = None  # of a coverage rule that uses `fixed`
 
 
 class Guards(Sealed):
     autocorrelation: Literal["correct", "warn", "ignore"] = "warn"
     rounding: Literal["allow", "warn"] = "warn"
+    groups: Literal["means", "f-test"] = "f-test"
 
 
 class Pack(Sealed):
@@ -201,6 +207,7 @@ class Pack(Sealed):
     guards: Guards = Guards()
     readings: tuple[Rule, ...] = ()
     plan: tuple[Rule, ...] = ()
+    coverage: tuple[Rule, ...] = ()
 
 
 class Coverage(Sealed):
@@ -208,6 +215,13 @@ class Coverage(Sealed):
     k: float | None = None
     method: CoverageMethod = "welch-satterthwaite"
     truncate: bool = False
+    interval: IntervalKind = "symmetric"
+    trials: int | None = None  # of a result by Monte Carlo; adaptive if None
+
+    @property
+    def by_distributions(self) -> bool:
+        """Whether the result must follow each input's whole distribution, or agree with it."""
+        return self.method in ("rules", "monte-carlo")
 
 
 class MonteCarlo(Sealed):
@@ -299,13 +313,17 @@ class Budget(Sealed):
         return digest(self.plain())
 
     def calculation_hash(self) -> str:
-        """Of what the figures depend on, so that a job outlives a corrected address."""
+        """Of what the figures depend on, so that a job outlives a corrected address.
+
+        Packs count by name, as a later release adds rules; the figures are compared besides.
+        """
         words = {"__all__": {"conversions"}}
         case: Any = {"inputs": words, "outputs": words, "sharing": True}
         plain = self.model_dump(
             mode="json", exclude_defaults=True, exclude={"cases": {"__all__": case}}
         )
-        return digest([plain.get(key) for key in ("packs", "coverage", "order", "cases")])
+        packs = [pack.name for pack in self.packs]
+        return digest([packs, *(plain.get(key) for key in ("coverage", "order", "cases"))])
 
 
 def digest(plain: object) -> str:

@@ -2,6 +2,7 @@
 # Repeatability is tested once, with ten loadings, and then stands for every point as `pooled`.
 format: 1
 title: Analytical balance, 220 g
+coverage: {method: rules}
 
 outputs:
   error:

@@ -3,7 +3,7 @@
 format: 1
 title: Hygrometer at 25 %RH
 rules: calibrated                 # or published, gum, or the path of your lab's own pack
-coverage: {probability: 0.95}
+coverage: {probability: 0.95, method: rules}
 
 outputs:
   error:

@@ -2,7 +2,7 @@
 # Two rectangular terms dominate, so k comes from their convolution, and is well below 2.
 format: 1
 title: Vernier caliper, 0 to 150 mm
-coverage: {probability: 0.95, method: convolution}
+coverage: {probability: 0.95, method: rules}
 
 outputs:
   error:

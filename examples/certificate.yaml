@@ -4,7 +4,7 @@
 # Every name and number here is a placeholder. Replace each one before you sign.
 format: 1
 title: Digital thermometer, 0 °C to 100 °C
-coverage: {probability: 0.9545}   # k = 2 where there are many degrees of freedom
+coverage: {probability: 0.9545, method: rules}   # k = 2 where there are many degrees of freedom
 
 # U has two significant digits at most, and the value is rounded to the same place.
 rounding: {digits: 2, up: true, decimal_comma: false}

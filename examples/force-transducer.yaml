@@ -2,6 +2,7 @@
 # Each correction has the estimate 0 and is relative, as the standard's own terms are.
 format: 1
 title: Force transducer, 100 kN (ISO 376)
+coverage: {method: rules}
 
 outputs:
   deflection:

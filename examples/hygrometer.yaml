@@ -3,6 +3,7 @@
 # Compare `budget run FILE --explain` with `--rules published`, which takes the paper's formula.
 format: 1
 title: Hygrometer at 25 %RH, noted by its extremes
+coverage: {method: rules}
 
 outputs:
   error:

@@ -2,6 +2,7 @@
 # It shows calibration points, data-sheet amounts, a tolerance and a CMC.
 format: 1
 title: Multimeter, 10 V DC range
+coverage: {method: rules}
 
 outputs:
   error:

@@ -2,6 +2,7 @@
 # The Pt100's own calibration is a fitted line, from which the bath's temperature is read back.
 format: 1
 title: Digital thermometer near 25 °C
+coverage: {method: rules}
 
 fits:
   # R = R_0 + S·t over this short span. The fit gives R_0 and S as correlated inputs.

@@ -3,7 +3,7 @@ name: calibrated
 description: >-
   The stated probability is true. It takes the best estimator for what is known of the scatter,
   and the mean where nothing is.
-guards: {autocorrelation: correct, rounding: allow}
+guards: {autocorrelation: correct, rounding: allow, groups: means}
 
 readings:
   - id: extremes-only
@@ -27,7 +27,9 @@ readings:
   - id: groups
     when: form == "groups" and not identical
     use: groups
-    because: The readings of one group may share an effect that repeating them does not reduce.
+    because: >-
+      The readings of one group may share an effect that repeating them does not reduce. An F test
+      on a few groups would often miss it, so none is made.
 
   - id: pooled
     when: pooled
@@ -117,3 +119,29 @@ plan:
     use: monte-carlo
     because: It takes U from the result's own distribution, so the planned coverage is true.
     source: Zakharov, Botsiura and Neyezhmakov 2022, section 2; JCGM 101:2008
+
+coverage:
+  - id: not-linear
+    when: nonlinear_gap > 0.55
+    use: monte-carlo
+    because: The model's curvature moves the interval by an amount that shows in the result.
+    source: JCGM 101:2008, 5.4.1 and 8.2
+
+  - id: correlated-shapes
+    when: correlated_shapes
+    use: monte-carlo
+    because: A convolution cannot keep the distributions of correlated inputs.
+
+  - id: student-agrees
+    when: student_gap <= 0.3
+    use: welch-satterthwaite
+    because: Student's factor gives the interval of the terms' own distributions, and is familiar.
+    source: JCGM 100:2008 (GUM), G.4
+
+  - id: convolution
+    when: "true"
+    use: convolution
+    because: >-
+      Student's factor misses here, as it does with few readings or a dominant bounded term. The
+      convolution of the terms' distributions holds the stated probability.
+    source: JCGM 100:2008 (GUM), G.1.4

@@ -39,3 +39,10 @@ plan:
     use: gum
     because: This pack states U by Welch-Satterthwaite, so it plans the same way.
     source: Zakharov, Botsiura and Neyezhmakov 2022, section 1
+
+coverage:
+  - id: welch-satterthwaite
+    when: "true"
+    use: welch-satterthwaite
+    because: The GUM takes Student's factor at the effective degrees of freedom.
+    source: JCGM 100:2008 (GUM), G.6.4

@@ -56,3 +56,10 @@ plan:
     use: leup
     because: The paper finds the law of expanded uncertainty propagation the most general.
     source: Zakharov, Botsiura and Neyezhmakov 2022, section 3
+
+coverage:
+  - id: leup
+    when: "true"
+    use: leup
+    because: The paper adds the terms' own expanded uncertainties in quadrature.
+    source: Zakharov, Botsiura and Neyezhmakov 2022, section 3

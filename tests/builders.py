@@ -40,5 +40,6 @@ def of_values(model, unit=None, output=None, **values):
     return budget(model, inputs, unit, output)
 
 
-def said(result):
-    return " ".join(warning.message for warning in result.warnings)
+def said(result, but="few-readings"):
+    """The short series that keep tests readable would have that one warning nearly everywhere."""
+    return " ".join(warning.message for warning in result.warnings if warning.code != but)

@@ -15,7 +15,7 @@ from budget_engine import records
 from budget_engine.documents import formats
 from budget_engine.documents.dossier import Dossier
 from budget_engine.montecarlo import threads
-from budget_engine.propagation.evaluation import evaluate
+from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.spec import seal
 
 EXAMPLES = ROOT / "examples"

@@ -16,6 +16,7 @@ from budget_engine import records, results, sealed
 from budget_engine.documents.escaping import markdown, one_line
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
+from budget_engine.propagation import coverage_rules
 from budget_engine.spec import packs
 from budget_engine.spec.syntax import fields, models
 
@@ -89,6 +90,8 @@ def reference() -> Iterator[str]:
         yield from _rules(pack.readings)
         yield "For planning:\n"
         yield from _rules(pack.plan)
+        yield "For the result's interval:\n"
+        yield from _rules(pack.coverage)
     yield "## Methods\n"
     rows = [[f"`{m.name}`", markdown(m.formula), markdown(m.source)] for m in METHODS.values()]
     yield from _table("Method | Formula | Source", rows)
@@ -96,6 +99,8 @@ def reference() -> Iterator[str]:
     yield from _facts(FACTS)
     yield "## Facts for `plan` rules\n"
     yield from _facts(PLAN_FACTS)
+    yield "## Facts for `coverage` rules\n"
+    yield from _facts(coverage_rules.FACTS)
 
 
 def generated() -> dict[Path, str]:

@@ -11,7 +11,7 @@ from budget_engine.propagation.sources import label
 from budget_engine.records import Record
 from budget_engine.rounding import Style
 
-Factor = Literal["student", "series", "fixed", "leup", "convolution"]
+Factor = Literal["student", "series", "fixed", "leup", "convolution", "dominant", "monte-carlo"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Stated:
     low: Decimal | None
     high: Decimal | None
     factor: Factor  # where k comes from
+    ends: tuple[Decimal, Decimal] | None = None  # of an interval that is uneven
 
     @property
     def label(self) -> str:
@@ -95,6 +96,10 @@ def _point(case: sealed.Case, evaluation: results.Evaluation, style: Style) -> P
 
 def _stated(case: sealed.Case, name: str, output: results.Output, style: Style) -> Stated:
     value, expanded = rounding.rounded_pair(output.value, output.U, style, output.cmc)
+    ends = None
+    if output.uneven:
+        value, first, last = rounding.rounded_interval(output.value, output.interval, style)
+        expanded, ends = max(value - first, last - value), (first, last)
     fixed, low, high = output.coverage_method == "fixed", None, None
     if (judged := output.conformity) and (tolerance := case.outputs[name].tolerance):
         low = _limit(judged.low, tolerance.low, expanded)
@@ -111,6 +116,7 @@ def _stated(case: sealed.Case, name: str, output: results.Output, style: Style) 
         low=low,
         high=high,
         factor=_factor(output),
+        ends=ends,
     )
 
 
@@ -127,12 +133,8 @@ def _limit(limit: float | None, amount: sealed.Amount | None, expanded: Decimal)
 
 def _factor(output: results.Output) -> Factor:
     match output.coverage_method:
-        case "fixed":
-            return "fixed"
-        case "leup":
-            return "leup"
-        case "convolution":
-            return "convolution"
+        case "fixed" | "leup" | "convolution" | "dominant" | "monte-carlo":
+            return output.coverage_method
     by_student = Student(output.dof or math.inf).factor(output.probability)
     return "student" if math.isclose(output.k, by_student) else "series"
 

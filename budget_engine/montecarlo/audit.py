@@ -13,17 +13,12 @@ from scipy import special
 
 from budget_engine import results, sealed
 from budget_engine.arrays import Floats
-from budget_engine.distributions import Student
-from budget_engine.errors import BudgetError
-from budget_engine.expression import tree
-from budget_engine.expression.parser import parse_condition
 from budget_engine.observations import laws
-from budget_engine.observations.estimate import Estimate
 from budget_engine.observations.methods import groups, identical
-from budget_engine.observations.rules.decision import Decision, decide
+from budget_engine.observations.rules import batches
+from budget_engine.observations.rules.decision import Decision
 from budget_engine.observations.rules.facts import FACTS
 from budget_engine.observations.series import Series, from_groups, summarise
-from budget_engine.propagation.sources import effective_dof
 
 LONGEST = 5000  # a longer series is audited at this length
 _SERIES, _OTHER_SERIES, _READINGS = 2000, 500, 1_000_000
@@ -55,8 +50,7 @@ def laws_for(decision: Decision) -> list[str]:
 def likeness(decision: Decision, pack: sealed.Pack) -> object:
     """Series that are alike in this share one audit, which saves a calibration's many points."""
     taken = decision.taken
-    read = {name for rule in pack.readings for name in tree.names(parse_condition(rule.when))}
-    if taken.groups or any(FACTS[name].has_unit for name in read if name in FACTS):
+    if taken.groups or any(FACTS[name].has_unit for name in batches.facts_read(pack)):
         return id(decision), object()
     sigma, step = _scales(decision)
     rounding = (float(f"{step / sigma:.0e}") if step > 0.05 * sigma else 0, bool(taken.resolution))
@@ -100,7 +94,9 @@ def _draw(decision: Decision, law: str, rng: Generator, size: tuple[int, int]) -
     return (decision.taken.scatter_or_normal if own else laws.named(law)).draw(rng, size)
 
 
-def run(decision: Decision, pack: sealed.Pack, law: str, rng: Generator) -> results.Audit:
+def run(
+    decision: Decision, pack: sealed.Pack, law: str, rng: Generator, stated: sealed.Coverage
+) -> results.Audit:
     taken, (sigma, step) = decision.taken, _scales(decision)
     declared, n = law == laws_for(decision)[0], min(taken.n, LONGEST)
     sizes = [max(1, size * n // taken.n) for size, _, _ in taken.groups]
@@ -115,20 +111,18 @@ def run(decision: Decision, pack: sealed.Pack, law: str, rng: Generator) -> resu
         readings += np.repeat(effects, sizes, axis=1)
     if step:
         readings = np.rint(readings / step) * step
-    held = judged = 0
-    for truth, values in zip(truths.tolist(), readings, strict=True):
-        series = _in_form(taken, values, sizes)
-        if taken.pooled_sd and math.isfinite(taken.pooled_dof):
-            series = replace(
-                series,
-                pooled_sd=sigma * math.sqrt(rng.chisquare(taken.pooled_dof) / taken.pooled_dof),
-            )
-        try:
-            estimate = decide(series, pack).estimate
-        except BudgetError:
-            continue  # a user would get that error, and no interval
-        judged += 1
-        held += abs(estimate.value - truth) <= _half_width(estimate, taken)
+    estimated = bool(taken.pooled_sd) and math.isfinite(taken.pooled_dof)
+
+    def series_of(row: int) -> Series:
+        series = _in_form(taken, readings[row], sizes)
+        if not estimated:
+            return series
+        share = rng.chisquare(taken.pooled_dof) / taken.pooled_dof
+        return replace(series, pooled_sd=sigma * math.sqrt(share))
+
+    found = batches.decide_all(readings, step, series_of, pack)
+    judged = int(np.isfinite(found.value).sum())
+    held = int((np.abs(found.value - truths) <= _half_widths(found, taken, stated)).sum())
     coverage, smoothed = held / max(judged, 1), (held + 1) / (judged + 2)
     return results.Audit(
         law=law,
@@ -153,13 +147,17 @@ def _in_form(taken: Series, values: Floats, sizes: list[int]) -> Series:
     return replace(series, values=None, form="summary")
 
 
-def _half_width(estimate: Estimate, taken: Series) -> float:
-    """With the declared resolution beside it, as in the budget."""
-    if not taken.resolution:
-        return estimate.U
-    variance = estimate.u**2 + taken.resolution**2 / 12
-    dof = effective_dof(variance, [(estimate.u**2, estimate.dof)])
-    return Student(dof).factor(taken.probability) * math.sqrt(variance)
+def _half_widths(found: batches.Estimates, taken: Series, stated: sealed.Coverage) -> Floats:
+    """With the declared resolution beside them, much as the budget would combine the two."""
+    p, step = taken.probability, taken.resolution
+    if not step:
+        return found.k * found.u
+    if stated.by_distributions:
+        return np.hypot(found.k * found.u, p * step / 2)
+    variance = found.u**2 + step**2 / 12
+    with np.errstate(all="ignore"):
+        dof = np.minimum(found.dof * (variance / found.u**2) ** 2, 1e9)
+    return np.asarray(special.stdtrit(dof, (1 + p) / 2) * np.sqrt(variance))
 
 
 def agreement(n: int, rng: Generator) -> results.Agreement:

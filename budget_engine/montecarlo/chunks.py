@@ -13,12 +13,22 @@ from budget_engine.montecarlo.summaries import Axis, Tally, tally
 from budget_engine.propagation.evaluation import linearise
 
 _PILOT_TRIALS = 4096
-TRIALS, PILOT, AUDIT = range(3)  # the kinds of random stream
+TRIALS, PILOT, AUDIT, RESULT = range(4)  # the kinds of random stream
 
 
 def stream(seed: int, *place: int) -> np.random.Generator:
     """An independent stream for each place, the same whoever asks for it."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=place)))
+
+
+def axes_of(sampler: Sampler, rng: np.random.Generator) -> dict[str, Axis]:
+    """A pilot run sets each histogram's axis, so that every chunk bins alike."""
+    pilot: dict[str, list[Any]] = {name: [] for name in sampler.outputs}
+    with np.errstate(all="ignore"):
+        for name, values, _ in sampler.blocks(rng, _PILOT_TRIALS):
+            pilot[name].append(values.copy())
+    jets = sampler.linear.jets
+    return {n: Axis.fitted(np.concatenate(pilot[n]), float(jets[n].value)) for n in pilot}
 
 
 @dataclass(frozen=True)
@@ -56,15 +66,8 @@ class Chunks:
             return self._prepared(case)
 
     def _prepare(self, case: int) -> Prepared:
-        """A pilot run sets the histogram's axis, so that every chunk bins alike."""
         sampler = Sampler(linearise(self.budget, self.budget.cases[case]))
-        pilot: dict[str, list[Any]] = {name: [] for name in sampler.outputs}
-        with np.errstate(all="ignore"):
-            for name, values, _ in sampler.blocks(stream(self.seed, PILOT, case), _PILOT_TRIALS):
-                pilot[name].append(values.copy())
-        values_of = sampler.linear.jets
-        axes = [Axis.fitted(np.concatenate(pilot[n]), float(values_of[n].value)) for n in pilot]
-        return Prepared(sampler, axes)
+        return Prepared(sampler, list(axes_of(sampler, stream(self.seed, PILOT, case)).values()))
 
     def compute(self, case: int, number: int, trials: int) -> Chunk:
         prepared = self.prepared(case)

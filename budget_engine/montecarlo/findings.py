@@ -8,16 +8,25 @@ from budget_engine import results, sealed
 from budget_engine.errors import listed
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.propagation.evaluation import gathered
+from budget_engine.propagation.linearisation import Linearisation
 from budget_engine.propagation.sources import label
 from budget_engine.rounding import percent
 
 
+def _live(linear: Linearisation, name: str) -> list[str]:
+    return [n for n, slope in linear.slopes(name).items() if slope or not linear.is_linear(name)]
+
+
+def least_tail(linear: Linearisation, name: str) -> float:
+    """The least order of moment that one of a formula's inputs lacks."""
+    sources = (source for n in _live(linear, name) for source in linear.inputs.sources[n])
+    return min((source.distribution.tail for source in sources if source.u), default=math.inf)
+
+
 def limits_of(sampler: Sampler, name: str, output: results.Output) -> tuple[float, str | None]:
-    """The least order of moment that an input lacks, and any reason to distrust the trials."""
+    """The least tail, and any reason to distrust the trials."""
     linear = sampler.linear
-    slopes, curved = linear.slopes(name), linear.jets[name].curvature is not None
-    live = [n for n, slope in slopes.items() if slope or curved or linear.kinks[name]]
-    tails = [s.distribution.tail for n in live for s in linear.inputs.sources[n] if s.u]
+    slopes, live = linear.slopes(name), _live(linear, name)
     grains = [abs(slopes[n]) * math.ulp(linear.inputs.values[n]) for n in live]
     flaw = None
     if max([math.ulp(output.value), *grains]) > output.u / 20 > 0:
@@ -33,7 +42,7 @@ def limits_of(sampler: Sampler, name: str, output: results.Output) -> tuple[floa
                 f"cannot have the stated correlation (r is missed by {tied.shortfall:.2g}); make "
                 "their common cause an input of its own"
             )
-    return min(tails, default=math.inf), flaw
+    return least_tail(linear, name), flaw
 
 
 def written_into(
@@ -73,10 +82,10 @@ def _doubts(evaluation: results.Evaluation, probability: float) -> Iterator[seal
     for name, output in evaluation.outputs.items():
         found = output.monte_carlo
         assert found
-        if found.undefined:
+        if found.undefined and not (output.simulation and output.simulation.undefined):
             message = f"the model is undefined in {found.undefined:,} of {found.trials:,} trials"
             yield notice("undefined-trials", name, message)
-        if found.u is None:
+        if found.u is None and not output.simulation:
             lacking = (
                 "standard deviation" if found.mean is not None else "mean or standard deviation"
             )

@@ -6,7 +6,7 @@ so a thousand inputs take no more memory than ten.
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ from budget_engine.distributions import NORMAL, Distribution
 from budget_engine.expression import tree
 from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.montecarlo import copula
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linearisation import Linearisation, steps_of
 from budget_engine.propagation.sources import Block
 
 _MOST_TRIALS, _BUFFER_BYTES = 2**17, 32e6
@@ -34,10 +34,16 @@ class _Tied:
     shortfall: float
 
 
+def work_of(case: sealed.Case) -> int:
+    """The cost of a trial, in draws and operations."""
+    draws = sum(len(item.components) + bool(item.readings) for item in case.inputs.values())
+    return 2 * draws + sum(1 for _, node in steps_of(case) for _ in tree.walk(node)) // 4 + 2
+
+
 class Sampler:
-    def __init__(self, linear: Linearisation) -> None:
-        self.linear, inputs = linear, linear.inputs
-        self.outputs = [
+    def __init__(self, linear: Linearisation, outputs: Sequence[str] = ()) -> None:
+        self.linear, inputs, self.work = linear, linear.inputs, work_of(linear.case)
+        self.outputs = list(outputs) or [
             name for name in linear.case.outputs if not name.startswith(sealed.UPSTREAM)
         ]
         nodes = [node for _, formula in linear.steps for node in tree.walk(formula)]

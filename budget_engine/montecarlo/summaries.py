@@ -142,11 +142,26 @@ class Curve:
     def symmetric(self, probability: float) -> Floats:
         return np.asarray(self.quantile(np.array([1 - probability, 1 + probability]) / 2))
 
-    def shortest(self, probability: float) -> Floats:
+    def shortest_start(self, probability: float) -> float:
+        """The share of the trials below the shortest interval."""
         starts = np.linspace(0, 1 - probability, 1001)
-        lows, highs = self.quantile(starts), self.quantile(starts + probability)
-        best = int(np.argmin(highs - lows))
-        return np.array([lows[best], highs[best]])
+        return float(starts[np.argmin(self.quantile(starts + probability) - self.quantile(starts))])
+
+    def shortest(self, probability: float) -> Floats:
+        start = self.shortest_start(probability)
+        return np.asarray(self.quantile(np.array([start, start + probability])))
+
+    def quantile_errors(self, levels: Floats) -> Floats:
+        """The order statistics two standard errors to each side give these with little noise."""
+        spread = 2 * np.sqrt(np.maximum(levels * (1 - levels), 0) / self.tally.count)
+        return np.asarray((self.quantile(levels + spread) - self.quantile(levels - spread)) / 4)
+
+    def moments(self, tail: float) -> tuple[bool, bool]:
+        """Whether there is a mean, and an sd. `tail` is the least order that an input lacks."""
+        tail = min(tail, self.tail_index() / 1.2)  # that estimate is good to a tenth of itself
+        return tail > 1 and math.isfinite(self.tally.mean), tail > 2 and math.isfinite(
+            self.tally.sd
+        )
 
     def tail_index(self) -> float:
         """From how far apart the outermost quantiles lie: moments of this order do not exist."""

@@ -13,14 +13,13 @@ from typing import Any, Self
 
 from budget_engine import limits, results, sealed
 from budget_engine.errors import BudgetError
-from budget_engine.expression import tree
 from budget_engine.montecarlo import audit, chunks, findings
 from budget_engine.montecarlo.chunks import Chunk, Chunks
+from budget_engine.montecarlo.intervals import evaluate
+from budget_engine.montecarlo.sampler import work_of
 from budget_engine.montecarlo.verdict import Judgement, Running
 from budget_engine.observations.rules.decision import Decision
 from budget_engine.propagation import conformity, sources
-from budget_engine.propagation.evaluation import evaluate
-from budget_engine.propagation.linearisation import steps_of
 
 _LEAST_BATCHES, _ROUND = 16, 256
 _CHUNK_WORK = 2**26  # draws and operations in a chunk: about a tenth of a second
@@ -89,9 +88,7 @@ class Validation:
         self.budget, self.trials, self.seed = budget, trials, seed
         self.chunks = Chunks(budget, seed)
         self.most = trials or budget.monte_carlo.max_trials
-        case = budget.cases[0]
-        draws = sum(len(item.components) + bool(item.readings) for item in case.inputs.values())
-        work = 2 * draws + sum(1 for _, node in steps_of(case) for _ in tree.walk(node)) // 4 + 2
+        work = work_of(budget.cases[0])
         largest = max(2 ** int(math.log2(max(_CHUNK_WORK // work, 1))), 2**12)
         batch = max(2**17, math.ceil(100 / (1 - budget.coverage.probability)))  # 7.9.4 b)
         wanted = math.ceil(self.most / _LEAST_BATCHES)
@@ -147,7 +144,7 @@ class Validation:
         )
         found = {
             "audit": task.number,
-            "law": audit.run(decision, pack, task.audit, rng).model_dump(),
+            "law": audit.run(decision, pack, task.audit, rng, self.budget.coverage).model_dump(),
         }
         if decision.taken.identical:
             found["agreement"] = audit.agreement(decision.taken.n, rng).model_dump()
@@ -166,9 +163,15 @@ class Validation:
             for i, (_, output) in enumerate(outputs):
                 state.running[i].add(summary.tallies[i], prepared.axes[i], output.probability)
         digits = self.budget.monte_carlo.digits
+        by_rules = any(rule.use == "monte-carlo" for rule in self.budget.packs[0].coverage)
         judged = {
             name: Judgement(
-                running, axis, output, digits, *findings.limits_of(prepared.sampler, name, output)
+                running,
+                axis,
+                output,
+                digits,
+                *findings.limits_of(prepared.sampler, name, output),
+                by_rules,
             )
             for (name, output), running, axis in zip(
                 outputs, state.running, prepared.axes, strict=True
@@ -195,7 +198,7 @@ class Validation:
 
 def _conforms(judged: Judgement) -> float | None:
     output = judged.gum
-    if not output.conformity or judged.running.tally.undefined:
+    if not output.conformity or output.simulation or judged.running.tally.undefined:
         return None
     shrink, shift = (
         output.U_computed / output.U if output.U_computed else 1,

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from budget_engine import results
 from budget_engine.arrays import Floats
 from budget_engine.montecarlo.summaries import Axis, Curve, Tally
-from budget_engine.rounding import figure, significant, with_unit
+from budget_engine.rounding import figure, numerical_tolerance, percent, with_unit
 
 _BINS = 80
 _SURE, _SURE_TO_STOP = 2, 3  # standard errors; stopping asks more, as it looks again and again
@@ -49,11 +49,6 @@ class Running:
         return cls(Tally.from_plain(plain[0]), plain[1], sums)
 
 
-def numerical_tolerance(u: float, digits: int) -> float:
-    """Half a unit in the last of u's significant digits (7.9.2)."""
-    return float(f"5e{significant(u, digits).adjusted() - digits}") if u else 0.0
-
-
 @dataclass
 class Judgement:
     """`tail` is the least order of moment that some input lacks; `flaw` bars any validation."""
@@ -64,27 +59,27 @@ class Judgement:
     digits: int
     tail: float
     flaw: str | None
+    by_rules: bool  # whether the budget's pack can choose Monte Carlo
 
     def __post_init__(self) -> None:
         tally, p = self.running.tally, self.gum.probability
         self.curve = Curve(tally if tally.count > 1 else Tally(2, bins=np.array([2])), self.axis)
-        # An estimate of the tail's index is good to about a tenth of itself.
-        tail = min(self.tail, self.curve.tail_index() / 1.2)
-        self.has_mean = tail > 1 and math.isfinite(tally.mean) and tally.count > 0
-        self.has_u = tail > 2 and math.isfinite(tally.sd)
+        self.has_mean, self.has_u = (
+            self.curve.moments(self.tail) if tally.count > 1 else (False, False)
+        )
         self.interval = self.curve.symmetric(p)
         own_u = tally.sd if self.has_u else float(np.ptp(self.interval)) / 4
         self.tolerance = numerical_tolerance(self.gum.u or own_u, self.digits)
         self.own_tolerance = numerical_tolerance(own_u, self.digits)
         reach = np.array([-1, 1]) * self.gum.U_computed
         self.gaps = np.abs((self.gum.value - self.axis.centre) + reach - self.interval)
+        self.allowed = np.full(2, self.tolerance)
         self.errors = self.running.batch_errors()
-        # The order statistics one standard error to each side give an end's error with no noise.
-        spread = math.sqrt((1 - p * p) / 4 / max(tally.count, 1))
-        levels = np.array([1 - p, 1 + p]) / 2
-        by_order = (
-            self.curve.quantile(levels + 2 * spread) - self.curve.quantile(levels - 2 * spread)
-        ) / 4
+        by_order = self.curve.quantile_errors(np.array([1 - p, 1 + p]) / 2)
+        if first := self.gum.simulation:  # its ends have errors of their own
+            again = self.curve.quantile(np.array([first.below, first.below + p]))
+            self.gaps = np.abs(np.array(first.interval) - self.axis.centre - again)
+            self.allowed = self.tolerance + 4 * np.array(first.errors)
         self.errors[2:4] = np.maximum(self.errors[2:4], by_order)
         # The ends of a shortest interval settle only as the cube root of the trials.
         self.errors[4:] = np.maximum(self.errors[4:] * self.running.batches ** (1 / 6), by_order)
@@ -94,10 +89,10 @@ class Judgement:
         margin = sure * self.errors[2:4]
         if self.running.tally.undefined or self.flaw:
             return "not validated"
-        if self.enough and (self.gaps - margin > self.tolerance).any():
+        if self.enough and (self.gaps - margin > self.allowed).any():
             return "not validated"
         exact = not self.gum.u and not self.running.tally.squares
-        if exact or (self.enough and (self.gaps + margin <= self.tolerance).all()):
+        if exact or (self.enough and (self.gaps + margin <= self.allowed).all()):
             return "validated"
         return "undecided"
 
@@ -137,7 +132,26 @@ class Judgement:
                 shortest=self.errors[4:].tolist(),
             ),
             histogram=self._histogram(),
+            attained=self.attained,
+            width=self.width,
         )
+
+    @property
+    def attained(self) -> float:
+        """An undefined trial lies in no interval."""
+        tally, (below, above) = self.running.tally, self.gum.sides
+        ends = self.gum.value - self.axis.centre + np.array([-below, above])
+        share = float(np.diff(self.curve.cdf(ends))[0]) if tally.squares else 1.0
+        return share * tally.count / (tally.count + tally.undefined)
+
+    @property
+    def width(self) -> Literal["too narrow", "right", "too wide"]:
+        """By a tenth of the share that may lie outside, and by more than the trials' noise."""
+        p, excess = self.gum.probability, self.attained - self.gum.probability
+        noise = 3 * math.sqrt(p * (1 - p) / max(self.running.tally.count, 1))
+        if abs(excess) <= max((1 - p) / 10, noise) or not self.running.tally.squares:
+            return "right"
+        return "too wide" if excess > 0 else "too narrow"
 
     def _histogram(self) -> results.Histogram:
         low, high = self.curve.symmetric(0.9998)
@@ -162,22 +176,37 @@ class Judgement:
             with_unit(figure(x, 2), self.gum.unit) for x in (self.gaps.max(), self.tolerance)
         )
         finding = f"the ends of the GUM interval lie up to {worst} from the Monte Carlo ones"
+        if self.gum.simulation:
+            finding = (
+                f"the ends of the result's interval lie up to {worst} from those of other draws"
+            )
+            allowed += " and the result's own noise"
+        places = 2 if self.gum.probability > 0.98 else 1
+        holds = f"interval holds {100 * self.attained:.{places}f} % of the trials"
         if verdict == "validated":
-            return f"Validated: {finding}, within the tolerance of {allowed}."
+            return f"Validated: {finding}, within the tolerance of {allowed}. The reported {holds}."
         if verdict == "undecided":
             return (
                 f"Undecided: {finding}, against a tolerance of {allowed}, but these trials cannot "
                 "place the ends well enough to say. Run more trials."
             )
-        inside = float(
-            np.diff(
-                self.curve.cdf(
-                    self.gum.value - self.axis.centre + np.array([-1, 1]) * self.gum.U_computed
-                )
-            )[0]
-        )
+        stated = percent(self.gum.probability)
+        outcome = {
+            "too narrow": f"so it is too narrow for {stated}",
+            "right": f"so it is wide enough for {stated}",
+            "too wide": f"so it is safe, but wider than {stated} needs",
+        }[self.width]
         return (
-            f"Not validated: {finding}, beyond the tolerance of {allowed}; the GUM interval holds "
-            f"{100 * inside:.1f} % of the trials. Report the Monte Carlo interval instead. For a "
-            "nearly linear model, `coverage: {method: convolution}` brings the two together."
+            f"Not validated: {finding}, beyond the tolerance of {allowed}. The reported {holds}, "
+            f"{outcome}. {self._advice()}"
+        )
+
+    def _advice(self) -> str:
+        if self.gum.simulation:
+            return "Raise `coverage: {trials: …}`."
+        method = "monte-carlo" if self.gum.coverage_rule or not self.by_rules else "rules"
+        fixed = self.gum.coverage_method == "fixed" and not self.gum.coverage_rule
+        return (
+            f"To report an interval that agrees, write `coverage: {{method: {method}}}`"
+            f"{' in place of `k`' * fixed}."
         )

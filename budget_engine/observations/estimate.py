@@ -25,6 +25,7 @@ class Estimate:
     notes: tuple[Note, ...] = ()
     by_order: bool = False  # whether it rests on a few readings, whose rounding stays in it
     instead: str | None = None  # the method that was used, if it is not the one asked for
+    estimator: Estimator | None = None  # if the value is its own, and u is in step with its scale
 
     @property
     def U(self) -> float:
@@ -103,6 +104,8 @@ def by_pivot(
     dof = equivalent_dof(k, series.probability)
     shift = found.bias * scale
     result = Estimate(value - shift, found.spread * scale, k, dof, found.distribution, (working,))
+    if not shift and not like:
+        result = replace(result, estimator=estimator)
     if shift:
         result = result.noting(
             "bias-corrected",

@@ -38,6 +38,7 @@ class Series:
     probability: float = 0.95
     planned: bool = False  # not yet taken: `sd` is the expected scatter
     factor: Literal["student", "law"] = "student"  # set by the rule that applies
+    f_test: bool = True  # whether groups are tested for an effect; set by the pack
 
     def with_values(self, values: Floats) -> "Series":
         n, mean, sd = summarise(values)

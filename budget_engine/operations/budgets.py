@@ -9,11 +9,11 @@ import numpy as np
 
 from budget_engine import results, sealed
 from budget_engine.errors import at
+from budget_engine.montecarlo import intervals
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.rules.trace import account
 from budget_engine.operations import Location, Progress, unwatched
-from budget_engine.propagation import evaluation
 from budget_engine.spec import packs, seal
 from budget_engine.spec.inputs import known
 from budget_engine.spec.seal import Given
@@ -34,7 +34,7 @@ class Outcome(Generic[Found]):
 
 def evaluate(given: Given, rules: Location | None = None) -> Outcome[results.Result]:
     with seal.opened(given, rules) as budget:
-        return Outcome(budget, evaluation.evaluate(budget))
+        return Outcome(budget, intervals.evaluate(budget))
 
 
 def validate(

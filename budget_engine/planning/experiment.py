@@ -11,7 +11,9 @@ from budget_engine.observations.methods.range import alpha
 from budget_engine.observations.rules.decision import Decision, decide
 from budget_engine.propagation import sources, terms
 from budget_engine.propagation.coverage import expand
+from budget_engine.propagation.coverage_rules import Facts, choose
 from budget_engine.propagation.evaluation import linearise
+from budget_engine.propagation.probes import Probe
 from budget_engine.propagation.terms import Term
 
 COVERAGE_OF: dict[str, sealed.CoverageMethod] = {
@@ -113,6 +115,7 @@ class Experiment:
                 own = sources.of_decision(name, self.decision(n, sd, method))
             else:
                 u = own.u * math.sqrt(inputs.decisions[other].series.n / n)
+                u *= (sd or self.sd) / self.sd  # what is estimated is the sd of their combination
                 own = replace(own, u=u, dof=n - 1, distribution=Student(n - 1))
             changed[other] = [own, *rest]
         blocks = [
@@ -123,8 +126,32 @@ class Experiment:
         )
         return [term for term in (*found, self.extra) if term and term.variance]
 
+    @property
+    def correlated(self) -> bool:
+        """By a stated r, which holds for the input's whole u, whatever the number of readings."""
+        return any(b.dof is None and self.plan.input in b.names for b in self.linear.inputs.blocks)
+
+    @property
+    def scatter(self) -> float:
+        """The sd that one reading, or one simultaneous set, gives the output."""
+        if not self.together:
+            return abs(self.slopes[self.plan.input]) * self.sd
+        many, endless = (terms.total(self.terms(n))[0] for n in (2, None))
+        return math.sqrt(max(2 * (many - endless), 0))
+
+    def stated_way(self, n: int) -> str:
+        """The way by which `budget run` would state U."""
+        method: str = self.budget.coverage.method
+        if method == "rules":
+            probe = Probe(self.linear, self.plan.output, self.budget.coverage.probability)
+            choice = choose(self.budget.packs[0], Facts(self.terms(n), self.budget.coverage, probe))
+            agrees = "student_gap" in choice.facts.known or "student_ratio" in choice.facts.known
+            method = "convolution" if agrees else choice.rule.use
+        ways: dict[str, str] = {name: way for way, name in COVERAGE_OF.items()}
+        return "gum" if method == "fixed" else ways.get(method, "monte-carlo")
+
     def expanded(self, found: list[Term], way: str) -> float:
         coverage = self.budget.coverage
         if way != "gum":
             coverage = sealed.Coverage(probability=coverage.probability)
-        return expand(found, coverage.model_copy(update={"method": COVERAGE_OF[way]})).U
+        return expand(found, coverage, COVERAGE_OF[way]).U

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 from scipy import special
 
-from budget_engine import results, sealed
+from budget_engine import limits, results, sealed
 from budget_engine.arrays import solve
 from budget_engine.errors import BudgetError, Problem, Problems
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY
 from budget_engine.observations.rules.facts import Value
 from budget_engine.planning.experiment import COVERAGE_OF, Experiment
-from budget_engine.planning.search import least
+from budget_engine.planning.search import least, lowest
 from budget_engine.propagation import nonlinearity, terms
 from budget_engine.propagation.evaluation import gathered, placed
+from budget_engine.propagation.probes import Probe
 from budget_engine.propagation.sources import label
 from budget_engine.propagation.terms import Term
 
@@ -55,9 +56,9 @@ class _Planner:
         cmc = self.case.outputs[self.plan.output].cmc
         self.cmc = cmc.at(values[self.plan.output], values) if cmc else 0
         self.rest = experiment.terms(None)
-        self.floors = {way: experiment.expanded(self.rest, way) for way in COVERAGE_OF}
+        self.floors = {way: self.floor(way)[0] for way in COVERAGE_OF}
         self.u_rest = math.sqrt(max(terms.total(self.rest)[0], 0))
-        self.scatter = abs(experiment.slopes[self.plan.input]) * experiment.sd
+        self.scatter = experiment.scatter
 
     def expanded(
         self, way: str, n: int, sd: float | None = None, method: str | None = None
@@ -67,7 +68,18 @@ class _Planner:
     def least(self, way: str, sd: float | None = None, method: str | None = None) -> int | None:
         if self.cmc > self.target:
             return None
-        return least(lambda n: self.expanded(way, n, sd, method), self.target, self.floors[way])
+        floor, best = self.floor(way, sd, method)
+        return least(lambda n: self.expanded(way, min(n, best), sd, method), self.target, floor)
+
+    def floor(
+        self, way: str, sd: float | None = None, method: str | None = None
+    ) -> tuple[float, int]:
+        """The least U, and the n that gives it. A correlation may cancel most at a finite n."""
+        endless = self.experiment.expanded(self.rest, way), limits.PLANNED_READINGS
+        if not self.experiment.correlated:
+            return endless
+        found = lowest(lambda n: self.expanded(way, n, sd, method))
+        return found if found[0] < 0.999 * endless[0] else endless
 
     def point(self) -> results.PlannedPoint:
         experiment, rule = self.experiment, self.rule()
@@ -183,12 +195,23 @@ class _Planner:
             return
         u = math.sqrt(terms.total(terms.of(experiment.linear.inputs, experiment.slopes))[0])
         extra = experiment.linear.second_order(self.plan.output)
-        yield from nonlinearity.doubts(
-            experiment.linear, self.plan.output, u, extra, experiment.budget.order
-        )
+        budget = experiment.budget
+        probe = Probe(experiment.linear, self.plan.output, budget.coverage.probability)
+        for code, message in nonlinearity.doubts(probe, u, extra, budget.order):
+            if budget.coverage.by_distributions:
+                message = (
+                    "the plan takes the model as linear, which it is not; check the U it gives"
+                )
+            yield code, message
+        if experiment.correlated:
+            yield (
+                "plan-correlated",
+                f"the stated r of {self.plan.input} is kept at every n, though more readings "
+                "average out only the scatter; make the common cause an input of its own",
+            )
         planned = experiment.decision(n)
         yield from (note for note in planned.estimate.notes if note[0] != "bias-corrected")
-        stated = next(w for w, m in COVERAGE_OF.items() if m == experiment.budget.coverage.method)
+        stated = experiment.stated_way(n)
         if (there := answers[stated].n) is None or there > n:
             yield (
                 "plan-coverage",

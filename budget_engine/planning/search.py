@@ -42,3 +42,17 @@ def least(expanded: Callable[[int], float], target: float, floor: float) -> int 
     while high and _TRIED_IN_TURN < high - 2 < 200 and u_at(high - 2) <= target:
         high -= 3 if u_at(high - 3) <= target else 2
     return high
+
+
+def lowest(expanded: Callable[[int], float]) -> tuple[float, int]:
+    """The least U, and its n, where U falls with n and then rises."""
+    u_at = cache(expanded)
+    best = min((2**power for power in range(1, limits.PLANNED_READINGS.bit_length())), key=u_at)
+    low, high = max(best // 2, 2), min(2 * best, limits.PLANNED_READINGS)
+    while high - low > 2:
+        third = (high - low) // 3
+        if u_at(low + third) < u_at(high - third):
+            high -= third
+        else:
+            low += third
+    return min((u_at(n), n) for n in range(low, high + 1))

@@ -10,23 +10,28 @@ from budget_engine.errors import BudgetError, Problem
 def judge(
     tolerance: sealed.Tolerance,
     value: float,
-    expanded: float,
+    sides: tuple[float, float],
     inputs: dict[str, float],
     cdf: Callable[[float], float],
 ) -> results.Conformity:
-    """`expanded` is the reported U, and `cdf` that of the measurand's offset from `value`."""
+    """`sides` are the reported interval's, and `cdf` is that of the measurand less `value`."""
     low, high = (end.at(value, inputs) if end else None for end in (tolerance.low, tolerance.high))
     if low is not None and high is not None and low > high:
         raise BudgetError(Problem("`low` is above `high`; swap them", ("tolerance",)))
-    band = 0 if tolerance.rule == "simple" else tolerance.guard * expanded
-    inside = min(
-        math.inf if low is None else value - low, math.inf if high is None else high - value
-    )
+    expanded, guard = max(sides), 0 if tolerance.rule == "simple" else tolerance.guard
     # A result on a limit is within it, also when 10.3 − 10 comes out as 0.3000000000000007.
-    inside += 1e-9 * expanded + 4e-16 * abs(value)
-    decision: results.Decision = "pass" if inside >= band else "fail"
-    if tolerance.rule == "non-binary" and -band <= inside < band:
-        decision = "conditional pass" if inside >= 0 else "conditional fail"
+    slack = 1e-9 * expanded + 4e-16 * abs(value)
+    insides = (
+        math.inf if low is None else value - low + slack,
+        math.inf if high is None else high - value + slack,
+    )
+
+    def within(bands: tuple[float, float], share: float) -> bool:
+        return all(inside >= share * band for inside, band in zip(insides, bands, strict=True))
+
+    decision: results.Decision = "pass" if within(sides, guard) else "fail"
+    if tolerance.rule == "non-binary" and decision == "fail" and within(sides[::-1], -guard):
+        decision = "conditional pass" if within(sides, 0) else "conditional fail"
     return results.Conformity(
         decision=decision,
         probability=probability(low, high, value, cdf),
@@ -34,9 +39,9 @@ def judge(
         rule=tolerance.rule,
         low=low,
         high=high,
-        guard=0 if tolerance.rule == "simple" else tolerance.guard,
-        guard_band=band,
-        tur=None if low is None or high is None or not expanded else (high - low) / (2 * expanded),
+        guard=guard,
+        guard_band=guard * expanded,
+        tur=None if low is None or high is None or not expanded else (high - low) / sum(sides),
     )
 
 

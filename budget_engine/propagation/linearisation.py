@@ -19,6 +19,7 @@ from budget_engine.propagation import sources
 from budget_engine.propagation.sources import Inputs, effective_dof
 from budget_engine.propagation.terms import Term
 
+_BREAKING = {"abs", "min", "max", "hypot", "atan2", "sqrt", "asin", "acos", "acosh"}
 Steps = tuple[tuple[str, tree.Node], ...]
 
 
@@ -35,6 +36,11 @@ def _ordered(formulas: tuple[tuple[str, str], ...]) -> Steps:
     return tuple((name, nodes[name]) for name in TopologicalSorter(graph).static_order())
 
 
+@lru_cache(maxsize=256)
+def _may_break(node: tree.Node) -> bool:
+    return any(isinstance(n, tree.Call) and n.function in _BREAKING for n in tree.walk(node))
+
+
 @dataclass
 class Linearisation:
     case: sealed.Case
@@ -44,11 +50,14 @@ class Linearisation:
         self.steps = steps_of(self.case)
         self.jets: dict[str, Jet] = {}
         self.kinks: dict[str, list[str]] = {}  # by output: inputs at which it has no derivative
+        self.breaking: set[str] = set()  # formulas with a kink, a jump or an edge anywhere
         if any(item.formula for item in self.case.inputs.values()):
             values = self.values_at({})
             for name, item in self.case.inputs.items():
                 if item.formula:
-                    self.inputs.sources[name] = sources.relative_to(name, item, values[name])
+                    self.inputs.sources[name] = sources.relative_to(
+                        name, item, values[name], self.inputs.inexact
+                    )
         for number, (name, value) in enumerate(self.inputs.values.items()):
             varies = self.inputs.sources[name] or self.case.inputs[name].formula
             self.jets[name] = (
@@ -60,6 +69,8 @@ class Linearisation:
                 jet = derivatives.combine([(1, jet), (1, self.jets[name])])
             self.kinks[name] = [n for used in tree.names(node) for n in self.kinks.get(used, ())]
             self.jets[name] = self._usable(name, jet)
+            if _may_break(node) or self.breaking.intersection(tree.names(node)):
+                self.breaking.add(name)
         self.steps = tuple((name, self._unwrapped(name, node)) for name, node in self.steps)
 
     def _unwrapped(self, name: str, node: tree.Node) -> tree.Node:
@@ -114,6 +125,9 @@ class Linearisation:
             )
             raise BudgetError(Problem(message, keys))
         return replace(jet, gradient=gradient, curvature=None)
+
+    def is_linear(self, name: str) -> bool:
+        return not (self.jets[name].curvature or self.kinks[name] or name in self.breaking)
 
     def labels(self, index: Integers) -> list[str]:
         return [sources.label(self.inputs.names[i], self.case) for i in index.tolist()]

@@ -6,51 +6,80 @@ from collections.abc import Iterator
 import numpy as np
 
 from budget_engine.arrays import Integers, dot
+from budget_engine.distributions import NORMAL
 from budget_engine.errors import listed
 from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.probes import Probe
 from budget_engine.propagation.terms import Term
 
 _NOTICEABLE = 0.05
 _PROBE = 1.4  # standard uncertainties; within the bounds of every distribution
+_ONE_SIDED, _BROKEN = 0.15, 0.08  # of U, by which an interval's middle or an end may move
+MONTE_CARLO = "`coverage: {method: monte-carlo}`"
 
 
-def doubts(
-    linear: Linearisation, name: str, u: float, extra: Term | None, order: int
-) -> Iterator[tuple[str, str]]:
+def doubts(probe: Probe, u: float, extra: Term | None, order: int) -> Iterator[tuple[str, str]]:
     """`u` is the stated one, and `extra` the second-order term, whether or not it is in u."""
+    linear, name = probe.linear, probe.name
     jet = linear.jets[name]
     if kinks := dict.fromkeys(linear.kinks[name]):
         yield (
             "no-derivative",
             f"the model has no derivative at the estimate of {listed(kinks)}, so a linear u "
-            "cannot be trusted; take the interval from `budget validate`",
+            f"cannot be trusted; use {MONTE_CARLO}",
         )
-    if not jet.curvature:
+    if not jet.curvature and (kinks or name not in linear.breaking):
         return
     changed = math.sqrt(max(u * u + extra.variance, 0)) if extra and order == 1 else u
+    reach = NORMAL.factor(probe.probability) * max(u, changed)
     flat = jet.index[(jet.gradient == 0) & (linear.inputs.u[jet.index] > 0)]
     if abs(changed - u) > _NOTICEABLE * u:
         zero = f" ({listed(linear.labels(flat))}: zero slope)" if len(flat) else ""
+        enough = changed and not _is_one_sided(probe, reach) and not _strays(probe, changed)
         yield (
             "second-order",
             f"first order is not enough: second-order terms would change u from {u:.3g} to "
-            f"{changed:.3g}{zero}. Add `order: 2`, or check with `budget validate`",
+            f"{changed:.3g}{zero}. {'Add `order: 2`, or use' if enough else 'Use'} {MONTE_CARLO}",
         )
         return
-    if order == 2:
+    if order == 2 and jet.curvature:
         flat = flat[~jet.curvature.hessian[jet.index.searchsorted(flat)].any(axis=1)]
-    if len(erased := _erased(linear, name, flat, u)):
+    if jet.curvature and len(erased := _erased(linear, name, flat, u)):
         yield (
             "zero-slope",
             f"the slope in {listed(linear.labels(erased))} is zero, so at order {order} u leaves "
-            "out an effect that is there; `budget validate` shows its size",
+            f"out an effect that is there; {MONTE_CARLO} takes it in",
         )
-    if not _unexplained(linear, name) <= u * math.sqrt((1 + _NOTICEABLE) ** 2 - 1):
+    if _strays(probe, u):
         yield (
             "non-linear",
             "within the inputs' uncertainties the model is far from linear, or undefined, in a "
-            "way that second order misses too; take the interval from `budget validate`",
+            f"way that second order misses too; use {MONTE_CARLO}",
         )
+    elif order == 2 and _is_one_sided(probe, reach):
+        yield (
+            "one-sided",
+            "the result lies unevenly about its estimate, so ± U does not hold its probability "
+            f"even at order 2; use {MONTE_CARLO}",
+        )
+
+
+def _is_one_sided(probe: Probe, reach: float) -> bool:
+    return not abs(float(probe.moved().mean())) <= _ONE_SIDED * reach
+
+
+def _strays(probe: Probe, u: float) -> bool:
+    """From its quadratic: close by, or at a kink or an edge anywhere within the interval."""
+    linear, name = probe.linear, probe.name
+    curved = linear.jets[name].curvature
+    if curved and not _unexplained(linear, name) <= u * math.sqrt((1 + _NOTICEABLE) ** 2 - 1):
+        return True
+    if name not in linear.breaking:
+        return False
+    reach = max(NORMAL.factor(probe.probability) * u, probe.reach)
+    return bool(
+        np.abs(probe.moved(2)).max() > _BROKEN * reach + 1e-15 * abs(linear.jets[name].value)
+    )
 
 
 def _erased(linear: Linearisation, name: str, flat: Integers, u: float) -> Integers:

@@ -10,7 +10,7 @@ import numpy as np
 
 from budget_engine import results, sealed
 from budget_engine.arrays import Floats, Integers, dot
-from budget_engine.distributions import Distribution, Student, bounded
+from budget_engine.distributions import Distribution, Student, bounded, with_reliability
 from budget_engine.errors import BudgetError, Problem, Problems, listed
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import Decision, decide
@@ -54,6 +54,7 @@ class Inputs:
     blocks: list[Block] = field(default_factory=list)
     decisions: dict[str, Decision] = field(default_factory=dict)
     fits: list[results.Fit] = field(default_factory=list)
+    inexact: bool = False  # whether a bounded source's `reliability` widens its distribution
 
     def members(self, block: Block, name: str) -> list[Source]:
         return self.sources[name] if block.dof is None else self.sources[name][:1]
@@ -98,7 +99,7 @@ def label(name: str, case: sealed.Case) -> str:
 
 
 def build(budget: sealed.Budget, case: sealed.Case) -> Inputs:
-    found, problems = Inputs(), Problems()
+    found, problems = Inputs(inexact=budget.coverage.by_distributions), Problems()
     together = {name for names in case.simultaneous for name in names}
     for name, item in case.inputs.items():
         try:
@@ -126,7 +127,7 @@ def _add_input(
         value, own = decision.estimate.value, [of_decision(name, decision)]
     found.values[name] = value
     # The value of an upstream output is known only later; `relative_to` is called again then.
-    found.sources[name] = own + relative_to(name, item, value)
+    found.sources[name] = own + relative_to(name, item, value, found.inexact)
 
 
 def of_decision(name: str, decision: Decision) -> Source:
@@ -134,7 +135,7 @@ def of_decision(name: str, decision: Decision) -> Source:
     return Source(name, "readings", estimate.u, estimate.dof, estimate.distribution, "A")
 
 
-def relative_to(name: str, item: sealed.Input, value: float) -> list[Source]:
+def relative_to(name: str, item: sealed.Input, value: float, inexact: bool = False) -> list[Source]:
     """An input's Type B sources, with relative amounts taken of `value`."""
     found = []
     for part in item.components:
@@ -148,7 +149,8 @@ def relative_to(name: str, item: sealed.Input, value: float) -> list[Source]:
             raise BudgetError("`inexactness` is more than the half-width; make it smaller")
         shape = bounded(part.distribution, slack / size if slack else part.beta)
         u = size / (part.divisor or shape.half_width)
-        found.append(Source(name, part.name, u, dof, shape, "B", part.description))
+        widened = with_reliability(shape, dof) if inexact else shape
+        found.append(Source(name, part.name, u, dof, widened, "B", part.description))
     return found
 
 

@@ -12,9 +12,29 @@ from budget_engine.records.digests import members
 
 TOLERANCE = 1e-6  # of a figure, or of its u if it is a position; platforms differ by far less
 _POSITIONS = {"value", "mean", "interval", "shortest", "low", "high", "d_low", "d_high"}
+_POSITIONS |= {"linear_value"}
 _FRACTIONS = {"share", "r", "probability"}
-_CHOICES = {"method", "rule", "decision", "verdict", "unit", "input", "name", "model"}
-_DIGEST_ONLY = {"warnings", "trace", "conversions", "sharing", "histogram", "errors"}
+_CHOICES = {
+    "method",
+    "coverage_method",
+    "coverage_rule",
+    "rule",
+    "decision",
+    "verdict",
+    "unit",
+    "input",
+    "name",
+    "model",
+}
+_DIGEST_ONLY = {
+    "warnings",
+    "trace",
+    "coverage_trace",
+    "conversions",
+    "sharing",
+    "histogram",
+    "errors",
+}
 _ERRORS = 5  # standard errors by which two runs with other random draws may differ
 
 
@@ -59,6 +79,8 @@ def without_draws(result: results.Result) -> results.Result:
     for _, evaluation in bare.evaluations():
         for output in evaluation.outputs.values():
             output.monte_carlo = None
+            if output.simulation:
+                _without_trials(output, evaluation)
             if output.conformity:
                 output.conformity.probability, output.conformity.basis = 0.0, "gum"
         for item in (evaluation.inputs | evaluation.upstream).values():
@@ -67,12 +89,49 @@ def without_draws(result: results.Result) -> results.Result:
     return bare
 
 
+def _without_trials(output: results.Output, evaluation: results.Evaluation) -> None:
+    assert output.simulation
+    output.value, output.u = output.simulation.linear_value, output.simulation.linear_u
+    output.U = output.U_computed = output.k = 0.0
+    output.statement, output.interval, output.simulation, output.cmc = "", [0, 0], None, None
+    evaluation.correlations = []
+    for item in (item for item in evaluation.inputs.values() if item.origin):
+        item.value = item.u = 0.0
+    if judged := output.conformity:
+        judged.guard_band, judged.tur, judged.low, judged.high = 0.0, None, None, None
+
+
+def _of_results(path: str, one: results.Output, other: results.Output) -> Iterator[str]:
+    """For two results by Monte Carlo: the ends within their errors, and value and u likewise."""
+    if not (one.simulation and other.simulation):
+        return
+    errors = [
+        math.hypot(a, b)
+        for a, b in zip(one.simulation.errors, other.simulation.errors, strict=True)
+    ]
+    # The place of a shortest interval, and the sd of heavy tails, settle far more slowly.
+    loose = 0.02 * one.U * (one.simulation.kind == "shortest")
+    pairs = {
+        "value": (one.value, other.value, _ERRORS * max(errors)),
+        "u": (one.u, other.u, 0.05 * one.u),
+        "U": (one.U, other.U, 2 * _ERRORS * max(errors) + loose),
+        "interval[1]": (one.interval[0], other.interval[0], _ERRORS * max(errors) + loose),
+        "interval[2]": (one.interval[1], other.interval[1], _ERRORS * max(errors) + loose),
+    }
+    for key, (x, y, allowed) in pairs.items():
+        if abs(x - y) > allowed:
+            yield f"{path}.{key}: recorded {x}, recomputed {y}"
+
+
 def compared_by_chance(old: results.Result, new: results.Result) -> Iterator[str]:
     """For two validations whose draws differ: each figure within its error, and the verdicts."""
     for (point, before), (_, after) in zip(old.evaluations(), new.evaluations(), strict=False):
         for name in (name for name in before.outputs if name in after.outputs):
             path = f"result{f'.points[{point}]' if point else ''}.outputs.{name}"
             one, other = before.outputs[name], after.outputs[name]
+            yield from _of_results(path, one, other)
+            if not (one.monte_carlo or other.monte_carlo):
+                continue
             if not (one.monte_carlo and other.monte_carlo):
                 yield f"{path}.monte_carlo is missing"
                 continue

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from budget_engine import results, sealed
 from budget_engine.errors import BudgetError
-from budget_engine.propagation.evaluation import evaluate
+from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.records.comparison import compared, compared_by_chance, without_draws
 from budget_engine.records.digests import Json, changes
 from budget_engine.records.record import Record, made, planned, versions
@@ -41,7 +41,12 @@ def _recomputed(data: Json, progress: Progress, warnings: list[sealed.Notice]) -
     else:
         again = evaluate(record.budget)
     found = compared(data["result"], again, "result")
-    if found and ran and _may_draw_otherwise(record):
+    outputs = (o for _, one in record.result.evaluations() for o in one.outputs.values())
+    if (
+        found
+        and (ran or any(output.simulation for output in outputs))
+        and _may_draw_otherwise(record)
+    ):
         warnings.append(_OTHER_DRAWS)
         found = _apart(record.result, again) + list(compared_by_chance(record.result, again))
     if record.plan:

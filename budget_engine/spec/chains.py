@@ -38,6 +38,7 @@ class Chain:
     packs: list[sealed.Pack] = field(default_factory=list)
     notices: list[sealed.Notice] = field(default_factory=list)
     order: int = 1
+    method: str | None = None  # rules or monte-carlo, if an upstream budget has it
     open_files: list[Path] = field(default_factory=list)
     _files: dict[Path, list[Part]] = field(default_factory=dict)
     _inlined: dict[Key, Upstream] = field(default_factory=dict)

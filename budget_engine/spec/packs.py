@@ -14,8 +14,9 @@ from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
+from budget_engine.propagation import coverage_rules
 from budget_engine.spec.syntax import yaml_reader
-from budget_engine.spec.syntax.fields import Strict, Text, Whole, word
+from budget_engine.spec.syntax.fields import Number, Strict, Text, Whole, word
 from budget_engine.spec.syntax.key_errors import check_format, validated
 
 BUILT_IN = ("calibrated", "published", "gum")
@@ -29,11 +30,13 @@ class Rule(Strict):
     source: Text = ""
     warn: Text = Field("", description="A warning to give whenever this rule decides.")
     factor: Annotated[Literal["student", "law"], word()] = "student"
+    k: Annotated[Number, Field(ge=0.2, le=6)] | None = Field(None, description="With `use: fixed`.")
 
 
 class Guards(Strict):
     autocorrelation: Annotated[Literal["correct", "warn"], word()] | None = None
     rounding: Annotated[Literal["allow", "warn"], word()] | None = None
+    groups: Annotated[Literal["means", "f-test"], word()] | None = None
 
 
 class PackFile(Strict):
@@ -46,6 +49,7 @@ class PackFile(Strict):
     guards: Guards | None = None
     readings: list[Rule] = Field([])
     plan: list[Rule] = Field([])
+    coverage: list[Rule] = Field([], description="For `coverage: {method: rules}`.")
 
 
 def load(written: str, folder: Path = Path(), seen: tuple[Path, ...] = ()) -> sealed.Pack:
@@ -79,6 +83,8 @@ def _checked(content: bytes, name: str) -> tuple[PackFile, yaml_reader.Source]:
         pack = validated(PackFile, source.data)
         _check_rules(pack.readings, "readings", FACTS, METHODS, problems)
         _check_rules(pack.plan, "plan", PLAN_FACTS, get_args(sealed.PlanMethod), problems)
+        choices = get_args(sealed.CoverageChoice)
+        _check_rules(pack.coverage, "coverage", coverage_rules.FACTS, choices, problems)
     if problems.found:
         raise source.locate(BudgetError(*problems.found))
     return pack, source
@@ -98,6 +104,8 @@ def _check_rules(
         if rule.use not in methods:
             remedy = suggest(rule.use, methods)
             problems.add(f"unknown method {quoted(rule.use)}; {remedy}", key, index, "use")
+        if (rule.k is not None) != (rule.use == "fixed"):
+            problems.add("`k` and `use: fixed` need each other", key, index, "use")
         if rule.id in taken:
             problems.add(f"the id {quoted(rule.id)} is taken; choose another", key, index, "id")
         taken.add(rule.id)
@@ -123,4 +131,5 @@ def _folded(
         guards=base.guards.model_copy(update=guards),
         readings=own(pack.readings) + base.readings,
         plan=own(pack.plan) + base.plan,
+        coverage=own(pack.coverage) + base.coverage,
     )

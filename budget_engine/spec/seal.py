@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from budget_engine import sealed
+from budget_engine import limits, sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
 from budget_engine.spec import document, packs
@@ -52,7 +52,7 @@ def _seal(source: Source, rules: str | None) -> sealed.Budget:
     spec, parts, space, problems = _read(source, chain, rules)
     settings: dict[str, Any] = {}
     with problems.catch("coverage"):
-        settings["coverage"] = coverage_of(spec.coverage)
+        settings["coverage"] = coverage_of(spec.coverage, chain.method)
     if spec.document:
         with problems.catch("document"):
             settings["document"] = document.seal(spec.document, space)
@@ -115,6 +115,8 @@ def _upstream_parts(path: Path, chain: Chain) -> list[Part]:
     except BudgetError as error:
         raise source.locate(error) from None
     chain.order = max(chain.order, spec.order)
+    if spec.coverage and spec.coverage.method in ("rules", "monte-carlo"):
+        chain.method = "monte-carlo" if chain.method == "monte-carlo" else spec.coverage.method
     chain.notices += [
         n.model_copy(update={"message": f"{path.name}: {n.message}"}) for n in space.notices
     ]
@@ -138,11 +140,16 @@ def _sound_part(data: Mapping[str, Any], problems: Problems) -> models.Budget:
     raise BudgetError(*problems.found)
 
 
-def coverage_of(item: models.Coverage | None) -> sealed.Coverage:
-    if item is None:
-        return sealed.Coverage()
-    if item.k is None:
-        return sealed.Coverage.model_validate(item.model_dump(exclude_none=True))
+def coverage_of(item: models.Coverage | None, upstream: str | None = None) -> sealed.Coverage:
+    """A budget that names no method takes that of an `upstream` one."""
+    if item is None or item.k is None:
+        given = item.model_dump(exclude_none=True) if item else {}
+        found = sealed.Coverage.model_validate(({"method": upstream} if upstream else {}) | given)
+        for key in () if found.by_distributions else given.keys() & {"interval", "trials"}:
+            message = f"`{key}` is for a result by Monte Carlo; add `method: monte-carlo`"
+            raise BudgetError(Problem(message, (key,)))
+        limits.within(found.trials or 0, limits.RESULT_TRIALS, "trials for a result", "give fewer")
+        return found
     if item.model_fields_set != {"k"}:
         raise BudgetError(
             "a fixed `k` stands alone; give either `k`, or `probability` and the rest"

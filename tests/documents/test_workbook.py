@@ -95,7 +95,7 @@ def test_stored_values_and_formulas_agree_with_the_json(name):
         assert calculated(cell.parent, cell.coordinate) == near(value), cell.value
     labelled = {row[0].value: row[1] for row in live["Budgets"].iter_rows()}
     assert all(c.data_type == "f" for k, c in labelled.items() if str(k).startswith("Effective"))
-    by_student = name not in ("convolution", "fixed k", "second order", "leup", "own factor")
+    by_student = y["coverage_method"] == "welch-satterthwaite" and name != "own factor"
     assert (labelled["Coverage factor k"].data_type == "f") == by_student
 
 

@@ -210,10 +210,18 @@ def test_one_step_is_never_a_blunder():
     assert type_a([5.0] * 9 + [5.3], resolution=0.1).flagged == [5.3]
 
 
+def test_the_calibrated_pack_takes_the_means_of_groups():
+    groups = [[1.0, 2.0, 3.5], [4.5, 5.5], [2.0, 2.2, 1.1, 3.0]]
+    means, found = [np.mean(group) for group in groups], type_a({"groups": groups})
+    assert (found.value, found.u, found.dof) == approx((np.mean(means), stats.sem(means), 2))
+    equal = type_a({"groups": [[1, 2, 3], [3, 2, 1]]})
+    assert (equal.u, equal.dof) == approx((1 / math.sqrt(6), 4))
+
+
 @pytest.mark.parametrize("shift", [0, 3])
 def test_unequal_groups_against_scipy(shift):
     groups = [[1.0, 2.0, 3.5], [1.5 + shift, 2.5 + shift], [2.0, 2.2, 1.1, 3.0]]
-    found, test = type_a({"groups": groups}), stats.f_oneway(*groups)
+    found, test = type_a({"groups": groups}, rules="gum"), stats.f_oneway(*groups)
     assert f"F = {test.statistic:.3g}" in " ".join(found.trace)
     everything = np.concatenate(groups)
     assert found.value == approx(everything.mean())

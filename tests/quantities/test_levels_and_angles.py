@@ -85,7 +85,7 @@ def test_readings_on_both_sides_of_the_cut_are_one_direction(unit, turn, cut):
     true = (cut + np.array([-2, 1, -1, 2, -3, 4]) * 1e-4) * turn
     written = (true + cut * turn) % turn - cut * turn
     for readings in (written.tolist(), {"groups": written.reshape(2, 3).tolist()}):
-        result = evaluate(budget("x", {"x": {"unit": unit, "readings": readings}}))
+        result = evaluate(budget("x", {"x": {"unit": unit, "readings": readings}}, rules="gum"))
         assert math.remainder(result.outputs["y"].value - true.mean(), turn) == approx(0, abs=1e-9)
         assert result.outputs["y"].u == approx(true.std(ddof=1) / math.sqrt(6))
         assert "angle-wrapped" in codes(result)

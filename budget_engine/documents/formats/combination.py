@@ -61,7 +61,8 @@ def _amounts(case: sealed.Case, output: results.Output) -> dict[int, float]:
 class _Block:
     def __init__(self, sheet: Sheet, output: results.Output, first: int) -> None:
         self.sheet, self.output, self.first = sheet, output, first
-        self.variance, self.weights = output.u**2, 0.0  # the latter is Σ share²/ν
+        self.variance = (output.simulation.linear_u if output.simulation else output.u) ** 2
+        self.weights = 0.0  # Σ share²/ν
         self.last = first + len(output.budget) + len(output.groups) + bool(output.second_order) - 1
         self.total = f"$B${self.last + 2}"
         self.tied: dict[int, str] = {}  # by row: Σ r·c·u over its group
@@ -123,8 +124,9 @@ class _Block:
         sheet.row()
         top = sheet.next
         parts, weights = (f"SUM({c}{self.first}:{c}{max(self.last, self.first)})" for c in "LN")
-        sheet.row("Combined variance", Formula(f"={parts}", self.variance))
-        u = Formula(f"=SQRT(MAX(B{top},0))", output.u)
+        heading = "Variance of the linear terms" if output.simulation else "Combined variance"
+        sheet.row(heading, Formula(f"={parts}", self.variance))
+        u = output.u if output.simulation else Formula(f"=SQRT(MAX(B{top},0))", output.u)
         u_link = line("Combined standard uncertainty u_c", u, output.u, output.unit)
         dof = output.dof or INFINITE
         name = "Effective degrees of freedom" + ", rounded down" * truncated

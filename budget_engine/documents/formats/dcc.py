@@ -4,7 +4,7 @@ from decimal import Decimal
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from budget_engine import sealed
+from budget_engine import rounding, sealed
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.escaping import printable
@@ -56,7 +56,7 @@ def _complete(dossier: Dossier) -> sealed.Document:
     for stated in dossier.stated:
         with problems.catch("outputs", stated.name):
             dsi.unit(stated.output.unit)
-            if stated.k < 1:
+            if stated.k < 1 and not stated.ends:
                 raise BudgetError("D-SI takes no coverage factor below 1; raise the `coverage`")
     problems.raise_any()
     return document
@@ -195,6 +195,14 @@ def _quantity(stated: Stated, dossier: Dossier) -> Element:
         _leaf("si:coverageFactor", f"{stated.k:f}"),
         _leaf("si:coverageProbability", f"{stated.percent.scaleb(-2):f}"),
     )
+    if stated.ends:
+        expanded = _node(
+            "si:coverageIntervalMU",
+            _leaf("si:valueStandardMU", f"{rounding.significant(output.u):f}"),
+            _leaf("si:intervalMin", f"{stated.ends[0]:f}"),
+            _leaf("si:intervalMax", f"{stated.ends[1]:f}"),
+            _leaf("si:coverageProbability", f"{stated.percent.scaleb(-2):f}"),
+        )
     notes = [f"The unit as written is {output.unit}."] * dsi.is_humidity(output.unit)
     notes += [declarations.CMC] * output.raised_to_cmc
     notes += [output.monte_carlo.explanation] if output.monte_carlo else []

@@ -14,11 +14,12 @@ _MOST_READINGS = 10_000  # of one series; the record has them all
 _RESULTS = [
     *("Point", "Quantity", "Value", "Unit", "Standard uncertainty u_c", "Degrees of freedom"),
     *("Coverage factor k", "Coverage probability p", "Expanded uncertainty U", "As reported"),
-    *("Decision", "Monte Carlo"),
+    *("Decision", "Monte Carlo", "Interval from", "Interval to"),
 ]
 _LIVE = (
     "Tinted cells are formulas, stored with their values. Estimates, sensitivities, the u of "
-    "readings, second-order terms, the ν of a correlated group, a k that is not Student's, the "
+    "readings, second-order terms, the ν of a correlated group, a k that is not Student's, a "
+    "result by Monte Carlo, the "
     "reported statement and the decision are the engine's, and do not follow an edit."
 )
 
@@ -27,7 +28,7 @@ def written(dossier: Dossier) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": dossier.record.created})
-        summary = Sheet(book, "Results", [16, 20, 17, 10, 16, 14, 14, 15, 16, 56, 19, 16])
+        summary = Sheet(book, "Results", [16, 20, 17, 10, 16, 14, 14, 15, 16, 56, 19, 16, 16, 16])
         _results(summary, Sheet(book, "Budgets", combination.WIDTHS), dossier)
         if any(point.series for point in dossier.points):
             _readings(Sheet(book, "Readings", [16, 28, 10, 11, 18, 10, 40]), dossier)
@@ -54,6 +55,7 @@ def _results(summary: Sheet, budgets: Sheet, dossier: Dossier) -> None:
                 *(live.u, live.dof, live.k, live.probability, live.U, output.statement),
                 output.conformity.decision if output.conformity else "",
                 stated.verdict or "not run",
+                *(output.interval if output.simulation else (None, None)),
             )
 
 

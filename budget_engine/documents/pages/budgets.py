@@ -9,6 +9,7 @@ from budget_engine.documents.blocks import (
     Chart,
     Heading,
     Paragraph,
+    Steps,
     Table,
     labelled,
     numbers,
@@ -46,10 +47,14 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
             yield Paragraph(rich(text), small=True)
         expanded = amount(tables.size_text(output.U_computed), output.unit, style)
         if output.raised_to_cmc:
-            cmc = amount(tables.size_text(output.U), output.unit, style)
+            cmc = amount(tables.size_text(output.cmc or 0), output.unit, style)
             expanded += f", raised to the CMC of {cmc}"
         factor = f"{typeset(f'{output.k:.3f}', style)}, {declarations.FACTORS[stated.factor]}"
         yield labelled(("Coverage factor *k*", factor), ("Expanded uncertainty *U*", expanded))
+        if output.simulation:
+            yield Paragraph(rich("{}", tables.combination(output)), small=True)
+        if output.coverage_trace:
+            yield Steps(output.coverage_trace)
         if any(row.contribution for row in output.budget):
             yield _chart(stated, style)
 
@@ -57,18 +62,24 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
 def _table(stated: Stated, evaluation: results.Evaluation, style: Style) -> Table:
     output = stated.output
     lines = tables.budget_lines(evaluation, output)
+    u = output.simulation.linear_u if output.simulation else output.u
+    last = "the *u* of the linear terms" if output.simulation else "*u*~c~"
     lines.append(
         tables.Line(
             stated.name,
             positional(stated.value, stated.U)[0],
             unit=output.unit,
             dof=tables.dof_text(output.dof),
-            contribution=tables.size_text(output.u),
-            share=1 if output.u else None,
+            contribution=tables.size_text(u),
+            share=1 if u else None,
         )
     )
     return table(
-        rich("Budget of {}. The last row gives *u*~c~ and *ν*~eff~.", declarations.named(stated)),
+        rich(
+            "Budget of {}. The last row gives {} and *ν*~eff~.",
+            declarations.named(stated),
+            rich(last),
+        ),
         texts("Quantity", (line.name for line in lines)),
         numbers("Estimate\n*x*~i~", (line.estimate for line in lines), style),
         numbers("Standard\nuncertainty\n*u*(*x*~i~)", (line.u for line in lines), style),

@@ -44,14 +44,16 @@ def validation(point: Point, style: Style) -> Iterator[Block]:
                 amount(figure(found.tolerance, 1), unit, style),
             ),
             texts("Figure", map(style.mark, names)),
-            numbers(in_unit("GUM", unit), gum, style),
+            numbers(in_unit(tables.checked_name(stated.output), unit), gum, style),
             numbers(in_unit("Monte Carlo", unit), own, style),
             numbers("Its standard error", errors, style),
         )
         caption = rich(
-            "The trials of {} (shaded) with their interval (solid); the GUM's distribution (curve) "
-            "with its interval (dashed).",
+            "The trials of {} (shaded) with their interval (solid); {} (dashed).",
             declarations.named(stated),
+            "the result's interval"
+            if stated.output.simulation
+            else "the GUM's distribution (curve) with its interval",
         )
         yield Picture(caption, histogram.of_output(stated.name, stated.output, style).svg())
     for series in (series for series in point.series if series.found.audit):

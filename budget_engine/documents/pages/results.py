@@ -51,9 +51,12 @@ def _reported(stated: list[Stated], style: Style, daggers: bool) -> list[Column]
     pairs = [positional(one.value, one.U) for one in stated]
     marks = [" *" * one.output.raised_to_cmc + " †" * (daggers and one.doubted) for one in stated]
     expanded = (pair[1] + mark for pair, mark in zip(pairs, marks, strict=True))
+    intervals = [positional(*one.ends) if one.ends else ["", ""] for one in stated]
     return [
         numbers(in_unit("Value\n", unit), (pair[0] for pair in pairs), style),
         numbers(in_unit("Expanded\nuncertainty\n*U*", unit), expanded, style),
+        numbers(in_unit("Interval\nfrom\n", unit), (ends[0] for ends in intervals), style),
+        numbers(in_unit("Interval\nto\n", unit), (ends[1] for ends in intervals), style),
         units,
         numbers("Coverage\nfactor\n*k*", (f"{one.k:f}" for one in stated), style),
         numbers("Coverage\nprobability\n*p* in %", (f"{one.percent:f}" for one in stated), style),

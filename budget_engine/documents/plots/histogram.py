@@ -18,6 +18,7 @@ from budget_engine.documents.plots.scales import (
     ticks,
 )
 from budget_engine.documents.plots.svg import Axes, sheet
+from budget_engine.documents.wording import tables
 from budget_engine.rounding import Style
 
 _MOST_PANELS = 36
@@ -27,13 +28,13 @@ def of_output(name: str, output: results.Output, style: Style, most_ticks: int =
     """With the ends of both coverage intervals."""
     found = output.monte_carlo
     assert found
-    bins, gum = found.histogram, output.value + np.array([-1, 1]) * output.U_computed
+    bins, gum = found.histogram, np.array(output.computed_interval)
     low, high = min(bins.low, float(gum[0])), max(bins.high, float(gum[1]))
     zero, margin = origin(low, high), (high - low) / 30 or abs(high) / 100 or 1
     span, top = (low - zero - margin, high - zero + margin), max(bins.density) or 1
     x = np.linspace(*span, 161)
     curve = np.zeros(len(x))
-    if output.u:
+    if output.u and not output.simulation:
         curve = _student((x - (output.value - zero)) / output.u, output.dof) / output.u
         top = max(top, min(float(curve.max()), 3 * top))
     axes = Axes(
@@ -46,12 +47,18 @@ def of_output(name: str, output: results.Output, style: Style, most_ticks: int =
     edges = np.linspace(bins.low - zero, bins.high - zero, len(bins.density) + 1)
     heights = [0, *np.repeat(bins.density, 2), 0]
     axes.draw("area", np.repeat(edges, 2), heights, PALE, label="Monte Carlo")
-    if output.u:
+    if curve.any():
         axes.draw("solid", x, np.minimum(curve, 1.06 * top), RUST, label="GUM")
     for end in np.array(found.interval) - zero:
         axes.draw("solid", [end, end], [0, 0.8 * top], NAVY, label="Monte Carlo interval")
     for end in gum - zero:
-        axes.draw("dashed", [end, end], [0, 0.65 * top], RUST, label="GUM interval")
+        axes.draw(
+            "dashed",
+            [end, end],
+            [0, 0.65 * top],
+            RUST,
+            label=f"{tables.checked_name(output)} interval",
+        )
     return axes
 
 

@@ -54,7 +54,7 @@ def _evaluation(screen: Screen, evaluation: results.Evaluation, explain: bool) -
         _steps(screen, "Conversions", conversions)
         _steps(screen, "Points of upstream budgets", evaluation.sharing)
     for name, output in evaluation.outputs.items():
-        _output(screen, name, output, evaluation)
+        _output(screen, name, output, evaluation, explain)
     if pairs := [f"r({', '.join(c.between)}) = {c.r:.3f}" for c in evaluation.correlations if c.r]:
         screen.gap()
         screen.text(f"Correlations: {'; '.join(pairs)}", rest="  ")
@@ -96,7 +96,7 @@ def _series(
 
 
 def _output(
-    screen: Screen, name: str, output: results.Output, evaluation: results.Evaluation
+    screen: Screen, name: str, output: results.Output, evaluation: results.Evaluation, explain: bool
 ) -> None:
     screen.gap()
     screen.text(f"{name} = {output.model}", rest="    ")
@@ -108,15 +108,22 @@ def _output(
     if output.groups:
         screen.text("Some inputs are correlated; each share includes half of its covariances.")
     screen.text(tables.combination(output))
+    for step in output.coverage_trace if explain else ():
+        screen.text(step, "  - ", "    ")
     if output.raised_to_cmc:
-        screen.text(f"U is raised to the CMC of {with_unit(figure(output.U), output.unit)}.")
+        screen.text(f"U is raised to the CMC of {with_unit(figure(output.cmc or 0), output.unit)}.")
     screen.lines.append(one_line(output.statement))
     if output.conformity:
         screen.text(tables.conformity_text(output), rest="  ")
     if found := output.monte_carlo:
         trials = f"{found.trials:,} trials{' (adaptive)' * found.adaptive}"
         screen.paragraph(f"Monte Carlo: {trials}, seed {found.seed}")
-        header = [output.unit and f"In {output.unit}", "GUM", "Monte Carlo", "Std. error"]
+        header = [
+            output.unit and f"In {output.unit}",
+            tables.checked_name(output),
+            "Monte Carlo",
+            "Std. error",
+        ]
         screen.table(header, tables.monte_carlo_rows(output), left=(0,))
         screen.text(found.explanation)
 

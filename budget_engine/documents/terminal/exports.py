@@ -10,7 +10,7 @@ from budget_engine.documents.wording import tables
 
 _COLUMNS = (
     "budget point output input component value unit u distribution dof sensitivity contribution "
-    "share k U probability decision method removed statement"
+    "share k U probability decision method removed statement low high"
 )
 
 
@@ -47,7 +47,8 @@ def _rows(evaluation: results.Evaluation) -> Iterator[dict[str, object]]:
                 "contribution": size,
                 "share": share,
             }
-        yield dict(output, output=name, decision=output.conformity and output.conformity.decision)
+        decision, (low, high) = output.conformity and output.conformity.decision, output.interval
+        yield dict(output, output=name, decision=decision, low=low, high=high)
 
 
 def as_markdown(result: results.Result, explain: bool) -> str:
@@ -64,6 +65,8 @@ def as_markdown(result: results.Result, explain: bool) -> str:
             rows = [["– " * line.indented + line.name, *line.cells()[1:]] for line in lines]
             blocks.append("\n".join(markdown_table(tables.BUDGET_HEADER, rows, {1, 2, 4, 5, 6, 7})))
             blocks += [markdown(tables.combination(output)), f"**{markdown(output.statement)}**"]
+            if explain and output.coverage_trace:
+                blocks.append("\n".join(f"- {markdown(step)}" for step in output.coverage_trace))
             blocks += [markdown(tables.conformity_text(output))] if output.conformity else []
         for name, _, readings in tables.series_of(evaluation) if explain else ():
             blocks.append(f"### Readings of {markdown(name)}")

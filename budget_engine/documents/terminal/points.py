@@ -40,7 +40,7 @@ def _row(point: results.Point, output: results.Output, style: rounding.Style) ->
         "Point": point.name,
         "Value": with_unit(value, output.unit),
         "U": "*" * output.raised_to_cmc + with_unit(expanded, output.unit),
-        "k": f"{output.k:.2f}",
+        "k": "" if output.uneven else f"{output.k:.2f}",
         "Readings": ", ".join(dict.fromkeys(r.method for _, _, r in tables.series_of(point))),
         "Decision": judged.decision if judged else "",
         "Conforms": tables.chance_text(judged.probability) if judged else "",

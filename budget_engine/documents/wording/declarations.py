@@ -19,12 +19,19 @@ CMC = (
     "The uncertainty that was evaluated is less than the laboratory's calibration and measurement "
     "capability (CMC), which is stated in its place; the coverage probability is then greater."
 )
+SIMULATED = " A result by Monte Carlo has the mean and the standard deviation of its trials."
+UNEVEN = (
+    " Where the interval lies unevenly about the value, its ends are given, rounded outward. *U* "
+    "is then its longer side, and each guard band follows the side towards its limit."
+)
 FACTORS: dict[Factor, str] = {
     "student": "from Student's distribution at the effective degrees of freedom",
     "series": "from the distribution of the estimator of the readings",
     "fixed": "fixed by the laboratory",
     "leup": "from the law of expanded uncertainty propagation",
     "convolution": "from the convolution of the inputs' distributions",
+    "dominant": "from the distribution of the dominant contribution",
+    "monte-carlo": "from the coverage interval of the Monte Carlo method (JCGM 101:2008)",
 }
 _PLACES = {"laboratory": "At the laboratory", "customer": "At the customer's premises"}
 
@@ -39,10 +46,12 @@ def uncertainty(dossier: Dossier) -> Rich:
         "The expanded uncertainty *U* is the combined standard uncertainty of JCGM 100:2008 (GUM) "
         "multiplied by the coverage factor *k*, which is {}. The interval of ± *U* about the value "
         "has the coverage probability *p*. *U* is rounded {}to {}, and the value to the same "
-        "place.",
+        "place.{}",
         ", or ".join(dict.fromkeys(FACTORS[one.factor] for one in dossier.stated)),
         "up " * dossier.style.up,
         digits,
+        rich(SIMULATED if any(one.output.simulation for one in dossier.stated) else "")
+        + rich(UNEVEN if any(one.ends for one in dossier.stated) else ""),
     )
 
 
@@ -110,7 +119,9 @@ def provenance(dossier: Dossier) -> list[tuple[str, str | Rich]]:
         ("Computed", f"{record.created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
     ]
     for number, pack in enumerate(record.budget.packs):
-        bases = dict.fromkeys(r.pack for r in pack.readings + pack.plan if r.pack != pack.name)
+        bases = dict.fromkeys(
+            r.pack for r in pack.readings + pack.plan + pack.coverage if r.pack != pack.name
+        )
         text = pack.name + f", with rules from {', '.join(bases)}" * bool(bases)
         found.append(("Upstream rule pack" if number else "Rule pack", text))
     if ran := record.monte_carlo:

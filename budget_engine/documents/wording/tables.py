@@ -146,15 +146,26 @@ def constants(evaluation: results.Evaluation, output: results.Output) -> list[st
 
 def combination(output: results.Output) -> str:
     method = {"leup": " by LEUP", "convolution": " by convolution", "fixed": ", as fixed"}
+    method["dominant"] = " by the dominant term"
+    u, expanded = (with_unit(figure(x), output.unit) for x in (output.u, output.U_computed))
+    rule = f" (rule {output.coverage_rule})" if output.coverage_rule else ""
+    if run := output.simulation:
+        return (
+            f"u = {u}, U = {expanded}, from the {run.kind} interval of {run.trials:,} Monte Carlo "
+            f"trials{rule}. The table's linear terms give u = "
+            f"{with_unit(figure(run.linear_u), output.unit)}."
+        )
     return (
-        f"u = {with_unit(figure(output.u), output.unit)}, ν_eff = {dof_text(output.dof)}, "
-        f"k = {output.k:.3f}{method.get(output.coverage_method, '')}, "
-        f"U = {with_unit(figure(output.U_computed), output.unit)}"
+        f"u = {u}, ν_eff = {dof_text(output.dof)}, "
+        f"k = {output.k:.3f}{method.get(output.coverage_method, '')}{rule}, U = {expanded}"
     )
 
 
 def stated(output: results.Output, style: rounding.Style) -> tuple[str, str]:
     """The value and U as a certificate reports them."""
+    if output.uneven:
+        value, low, high = rounding.rounded_interval(output.value, output.interval, style)
+        return style.mark(f"{value:f}"), style.mark(f"{low - value:+f}/{high - value:+f}")
     value, expanded = rounding.rounded_pair(output.value, output.U, style, output.cmc)
     return style.mark(f"{value:f}"), style.mark(f"{expanded:f}")
 
@@ -211,24 +222,24 @@ def monte_carlo_rows(output: results.Output) -> list[list[str]]:
         ]
 
     p, errors = percent(output.probability), found.errors
+    kind = output.simulation.kind if output.simulation else "symmetric"
+    even, shortest = (
+        output.computed_interval if kind == own else [None, None]
+        for own in ("symmetric", "shortest")
+    )
     return [
         row("estimate (mean)", output.value, found.mean, errors.mean),
         row("standard uncertainty", output.u, found.u, errors.u),
-        row(
-            f"{p} interval, low",
-            output.value - output.U_computed,
-            found.interval[0],
-            errors.interval[0],
-        ),
-        row(
-            f"{p} interval, high",
-            output.value + output.U_computed,
-            found.interval[1],
-            errors.interval[1],
-        ),
-        row("shortest interval, low", None, found.shortest[0], errors.shortest[0]),
-        row("shortest interval, high", None, found.shortest[1], errors.shortest[1]),
+        row(f"{p} interval, low", even[0], found.interval[0], errors.interval[0]),
+        row(f"{p} interval, high", even[1], found.interval[1], errors.interval[1]),
+        row("shortest interval, low", shortest[0], found.shortest[0], errors.shortest[0]),
+        row("shortest interval, high", shortest[1], found.shortest[1], errors.shortest[1]),
     ]
+
+
+def checked_name(output: results.Output) -> str:
+    """What a validation is compared with."""
+    return "Result" if output.simulation else "GUM"
 
 
 def audit_rows(readings: results.Readings) -> list[list[str]]:

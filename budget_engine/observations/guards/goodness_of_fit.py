@@ -3,8 +3,10 @@
 import math
 from dataclasses import replace
 
+from budget_engine.arrays import Numeric
 from budget_engine.observations import laws
 from budget_engine.observations.pivots import symmetric_intervals
+from budget_engine.observations.pivots.estimators import Sample
 from budget_engine.observations.pivots.shape_statistics import shape, statistics
 from budget_engine.observations.series import Series
 
@@ -20,17 +22,24 @@ def contradiction(series: Series) -> str | None:
         return _asymmetry(series)
     if not (law := series.scatter):
         return None
-    span, flatness, lopsidedness, _ = statistics(series)
-    expected, step = shape(law, series.n), series.step / series.sd
+    failed = (reason for found, reason in checks(series, law, series.step) if found)
+    reason = next(failed, None)
+    return reason and reason.format(span=statistics(series)[0])
+
+
+def checks(sample: Sample, law: laws.Scatter, rounded_to: float) -> list[tuple[Numeric, str]]:
+    """Whether each test fails, for one series or for many, and what to say then."""
+    span, flatness, lopsidedness, _ = statistics(sample)
+    expected, step = shape(law, sample.n), rounded_to / sample.sd
     # A profile's law is itself a sample, and rounding moves each statistic by up to its slack.
     doubt = 3 * law.doubt
     bounded = law.kurtosis <= laws.LAST_BOUNDED
     most = expected.span.exceeded(_TOO_WIDE if bounded else _RARE)
-    checks = (
-        (span - step / 2 - span * doubt > most, f"they span {span:.2f} sd, which is too wide"),
+    return [
+        (span - step / 2 - span * doubt > most, "they span {span:.2f} sd, which is too wide"),
         (
             span + step + span * doubt < expected.span.exceeded(1 - _RARE),
-            f"they span only {span:.2f} sd",
+            "they span only {span:.2f} sd",
         ),
         (
             flatness + step / 4 + doubt < expected.flatness.exceeded(1 - _RARE),
@@ -38,12 +47,11 @@ def contradiction(series: Series) -> str | None:
         ),
         (flatness - step / 4 - doubt > expected.flatness.exceeded(_RARE), "they are too flat"),
         (
-            lopsidedness - step / 2 - doubt > expected.lopsidedness.exceeded(_RARE)
-            or lopsidedness + step / 2 + doubt < expected.lopsidedness.exceeded(1 - _RARE),
+            (lopsidedness - step / 2 - doubt > expected.lopsidedness.exceeded(_RARE))
+            | (lopsidedness + step / 2 + doubt < expected.lopsidedness.exceeded(1 - _RARE)),
             "their extremes lie unevenly about their mean",
         ),
-    )
-    return next((reason for failed, reason in checks if failed), None)
+    ]
 
 
 def _asymmetry(series: Series) -> str | None:

@@ -1,12 +1,17 @@
-"""One-way analysis of variance (GUM H.5), for two or more groups of any sizes."""
+"""Two or more groups of any sizes (GUM H.5): by their means, or by an analysis of variance.
+
+The means are exact for equal groups of normal readings, and on the safe side for unequal ones.
+"""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 from scipy import special
 
 from budget_engine.distributions import Student
 from budget_engine.observations.estimate import Estimate, Method, differing, student
-from budget_engine.observations.series import Series
+from budget_engine.observations.series import Series, summarise
 
 
 def mean_squares(series: Series) -> tuple[float, float]:
@@ -26,7 +31,20 @@ def effect_variance(series: Series) -> float:
     return max(between - within, 0) / typical
 
 
-def estimate(series: Series) -> Estimate:
+def _by_means(series: Series) -> Estimate:
+    count, mean, sd = summarise(np.array([mean for _, mean, _ in series.groups]))
+    working = f"no F test; u = s/√{count}, with s = {sd:.5g} the sd of the groups' means"
+    result = student(series, mean, sd / math.sqrt(count), count - 1, working)
+    # Means that agree by chance must not claim less than the scatter within the groups allows.
+    within = mean_squares(series)[1] * sum(1 / n for n, _, _ in series.groups)
+    least, dof = math.sqrt(within) / count, series.n - count
+    if not (dof and least * Student(dof).factor(series.probability) > result.U):
+        return result
+    reason = f"the scatter within the groups alone gives a wider interval, so u = {least:.5g}"
+    return replace(student(series, mean, least, dof, reason), working=(working, reason))
+
+
+def _after_an_f_test(series: Series) -> Estimate:
     count, total, level = len(series.groups), series.n, series.policy.significance
     between, within = mean_squares(series)
     plain = series.sd / math.sqrt(total)
@@ -57,9 +75,10 @@ def estimate(series: Series) -> Estimate:
 
 METHOD = Method(
     "groups",
-    "x̂ = grand mean; with a between-group effect, u² = s_B²·Σnⱼ²/N² + s_W²/N with groups − 1 "
-    "degrees of freedom; else u = s/√N with N − 1",
+    "x̂ = mean of the groups' means, u = their sd/√groups, with groups − 1 degrees of freedom. "
+    "After an F test, x̂ = grand mean; with an effect, u² = s_B²·Σnⱼ²/N² + s_W²/N with groups − 1; "
+    "else u = s/√N with N − 1",
     "JCGM 100:2008 (GUM), H.5",
     lambda series: differing(series) if series.groups else "`readings: {groups: …}`",
-    estimate,
+    lambda series: _after_an_f_test(series) if series.f_test else _by_means(series),
 )

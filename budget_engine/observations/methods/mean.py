@@ -1,6 +1,7 @@
 """The arithmetic mean (GUM 4.2). Exact for normal readings, and near it for most others."""
 
 import math
+from dataclasses import replace
 
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError
@@ -24,7 +25,9 @@ def estimate(series: Series) -> Estimate:
         return student(series, series.mean, 0.0, series.n - 1, working)
     u, p = series.sd / math.sqrt(series.n), series.probability
     working = f"u = s/√n = {series.sd:.5g}/√{series.n}"
-    result = student(series, series.mean, u, series.n - 1, working)
+    result = replace(
+        student(series, series.mean, u, series.n - 1, working), estimator=estimators.mean
+    )
     if series.factor == "student":
         return result
     if series.scatter and series.law.name != "normal":

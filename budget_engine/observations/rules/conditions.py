@@ -59,7 +59,7 @@ def holds(condition: str | tree.Node, lookup: Lookup) -> bool:
     return bool(evaluate(node, lambda name: _TRUTHS[name] if name in _TRUTHS else lookup(name)))
 
 
-def why_not(condition: str, lookup: Lookup, facts: Mapping[str, Fact]) -> str:
+def why_not(condition: str, lookup: Lookup, facts: Mapping[str, Fact], digits: int = 6) -> str:
     """The first clause that fails, with the facts that it read."""
     node = parse_condition(condition)
     while isinstance(node, tree.Logic) and node.operator == "and":
@@ -69,13 +69,14 @@ def why_not(condition: str, lookup: Lookup, facts: Mapping[str, Fact]) -> str:
             return facts[name].denial
         case tree.Compare("==", tree.Name(name), tree.Text(wanted)):
             return f"it is for the {name} '{wanted}', and {statement(name, lookup(name), facts)}"
-    found = [statement(name, lookup(name), facts) for name in tree.names(node) if name in facts]
+    found = [statement(n, lookup(n), facts, digits) for n in tree.names(node) if n in facts]
     return f"it needs {tree.unparse(node)}" + (f", but {' and '.join(found)}" if found else "")
 
 
-def statement(name: str, value: Value, facts: Mapping[str, Fact]) -> str:
+def statement(name: str, value: Value, facts: Mapping[str, Fact], digits: int = 6) -> str:
     if isinstance(value, bool):
         return facts[name].meaning if value else facts[name].denial
     if isinstance(value, str):
         return "no law is declared" if value == "none" else f"the {name} is '{value}'"
-    return f"{name} is not known" if math.isnan(value) else f"{name} is {value:.6g}"
+    size = "infinite" if value == math.inf else f"{value:.{digits}g}"
+    return f"{name} is not known" if math.isnan(value) else f"{name} is {size}"

@@ -213,14 +213,16 @@ class Correlation(Strict):
     simultaneous: Annotated[list[Text], Field(min_length=2)] | None = None
 
 
+Trials = Annotated[Whole, Field(ge=limits.LEAST_TRIALS, le=limits.TRIALS)]
+
+
 class Coverage(Strict):
     probability: Probability | None = None
     k: Annotated[Number, Field(ge=0.2, le=6)] | None = None
-    method: Annotated[sealed.CoverageMethod, word()] | None = None
+    method: Annotated[sealed.CoverageMethod, word()] | None = _key("`rules` lets the pack choose.")
+    interval: Annotated[sealed.IntervalKind, word()] | None = _key("Of a result by Monte Carlo.")
+    trials: Trials | None = _key("Of a result by Monte Carlo; adaptive if left out.")
     truncate: bool = False
-
-
-Trials = Annotated[Whole, Field(ge=limits.LEAST_TRIALS, le=limits.TRIALS)]
 
 
 class MonteCarlo(Strict):
