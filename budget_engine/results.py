@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from budget_engine.sealed import DecisionRule, IntervalKind, Notice, PlanMethod
+from budget_engine.sealed import DecisionRule, File, IntervalKind, Notice, PlanMethod
 
 Decision = Literal["pass", "fail", "conditional pass", "conditional fail"]
 Verdict = Literal["validated", "not validated", "undecided"]
@@ -96,6 +96,37 @@ class Row(Figures):
     contribution: float
     share: float
     description: str = ""
+    category: str = ""
+
+
+class Category(Figures):
+    u: float
+    share: float
+
+
+class Comparison(Figures):
+    """With another result. A figure is None where neither has an uncertainty."""
+
+    value: float
+    U: float
+    En: float | None
+    zeta: float | None
+
+
+class Constant(Figures):
+    input: str
+    value: float
+    unit: str
+    sensitivity: float | None
+
+
+class Helper(Figures):
+    model: str
+    value: float
+    unit: str
+    u: float
+    description: str = ""
+    conversions: list[str] = []
 
 
 class Group(Figures):
@@ -198,6 +229,11 @@ class Output(Figures):
     coverage_rule: str | None = None
     coverage_trace: list[str] = []
     simulation: Simulation | None = None
+    U_relative: float | None = None  # None for a value of zero
+    relative: bool = False  # whether the statement gives it
+    comparison: Comparison | None = None
+    categories: dict[str, Category] = {}
+    constants: list[Constant] = []  # with `--explain`
 
     @model_validator(mode="after")
     def _with_interval(self) -> Self:
@@ -241,6 +277,7 @@ class Fit(Figures):
 class Evaluation(Figures):
     outputs: dict[str, Output] = {}
     inputs: dict[str, Input] = {}
+    helpers: dict[str, Helper] = {}
     correlations: list[Correlation] = []
     fits: list[Fit] = []
     upstream: dict[str, Input] = {}  # the series of readings in upstream budgets
@@ -258,6 +295,7 @@ class Result(Evaluation):
     rules: str
     version: str
     hash: str
+    files: list[File] = []
     points: list[Point] = []
 
     def evaluations(self) -> list[tuple[str, Evaluation]]:

@@ -121,3 +121,9 @@ def with_interval(value: Decimal, low: Decimal, high: Decimal, unit: str, style:
     own, *ends = (style.mark(f"{x.scaleb(-power, _WIDE):f}") for x in (value, low, high))
     scale, comma = times_ten(power) * bool(power), "; " if style.comma else ", "
     return f"{with_unit(own + scale, unit)}, in {with_unit(f'[{comma.join(ends)}]{scale}', unit)}"
+
+
+def relative(share: float, style: Style) -> tuple[Decimal, str]:
+    """A relative U, in per cent or in ppm."""
+    scale, unit = (100, "%") if share >= 1e-4 else (10**6, "ppm")
+    return rounded_pair(0, share * scale, style)[1], unit

@@ -56,6 +56,7 @@ class Component(Sealed):
     dof: float | None = None
     description: str = ""
     shared: bool | None = None  # across points; None leaves it to whether a point changes it
+    category: str = ""
 
 
 class Alpha(Sealed):
@@ -127,6 +128,7 @@ class Input(Sealed):
     formula: str | None = None  # of an input that is an upstream budget's output
     origin: str = ""  # that budget
     conversions: list[str] = []
+    category: str = ""
 
 
 class Tolerance(Sealed):
@@ -134,6 +136,14 @@ class Tolerance(Sealed):
     high: Amount | None = None
     rule: DecisionRule = "simple"
     guard: float = 1
+
+
+class Comparison(Sealed):
+    """Another result for the same quantity. `U` is given where it was stated as such."""
+
+    value: float
+    u: float
+    U: float | None = None
 
 
 class Output(Sealed):
@@ -145,6 +155,9 @@ class Output(Sealed):
     cmc: Amount | None = None
     conversions: list[str] = []
     unwrap: bool = False  # each atan2 stays within half a turn of its estimate
+    helper: bool = False  # it is not reported
+    relative: bool = False
+    compare: Comparison | None = None
 
 
 class Correlation(Sealed):
@@ -179,6 +192,11 @@ class Case(Sealed):
     fits: list[Fit] = []
     plan: Plan | None = None
     sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
+
+    @property
+    def reported(self) -> list[str]:
+        own = (name for name in self.outputs if not name.startswith(UPSTREAM))
+        return [name for name in own if not self.outputs[name].helper]
 
 
 class Rule(Sealed):
@@ -286,6 +304,11 @@ class Notice(Sealed):
     message: str
 
 
+class File(Sealed):
+    name: str
+    sha256: str
+
+
 class Budget(Sealed):
     format: Literal[1]
     title: str = ""
@@ -297,6 +320,7 @@ class Budget(Sealed):
     document: Document | None = None
     cases: list[Case]
     notices: list[Notice] = []
+    files: list[File] = []  # of a budget that extends others: itself, and then those
 
     @property
     def has_points(self) -> bool:

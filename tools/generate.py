@@ -51,8 +51,10 @@ class _Typed(_Written):
 
 def schema(model: type[BaseModel]) -> str:
     generator = _Typed if issubclass(model, fields.Model) else _Written
-    content = {"$schema": generator.schema_dialect}
+    content: dict[str, Any] = {"$schema": generator.schema_dialect}
     content |= model.model_json_schema(schema_generator=generator)
+    if model is models.Budget:  # a job takes its outputs from its procedure
+        content["anyOf"] = [{"required": content.pop("required")}, {"required": ["extends"]}]
     return json.dumps(content, indent=1, ensure_ascii=False) + "\n"
 
 

@@ -25,13 +25,21 @@ def init(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it to a new file.")
     ] = None,
+    procedure: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="PROCEDURE", help="Give a job file for this procedure."),
+    ] = None,
 ) -> None:
     """Print or write a commented budget to start from."""
     if output is None:
-        console.show(templates.content(template).decode().rstrip("\n"))
+        text = templates.job_for(procedure) if procedure else templates.whole(template)
+        console.show(text.decode().rstrip("\n"))
+    elif procedure:
+        templates.write_job(procedure, output)
+        console.note(f"Wrote {output}. Fill its gaps; then: budget run {output}")
     else:
-        templates.write(template, output)
-        console.note(f"Wrote {output}. Next: budget run {output} --explain")
+        written = " and ".join(map(str, templates.write(template, output)))
+        console.note(f"Wrote {written}. Next: budget run {output} --explain")
 
 
 def check(
@@ -40,10 +48,9 @@ def check(
     format: options.TextOrJson = options.Format.text,
 ) -> None:
     """Find every mistake in budget files."""
-    from budget_engine.operations.budgets import evaluate
+    from budget_engine.operations import budgets
 
-    # Some mistakes, such as equal readings with no resolution, show only in the arithmetic.
-    done, failed = options.each(files, lambda file: evaluate(file, rules).result.warnings)
+    done, failed = options.each(files, lambda file: budgets.check(file, rules))
     for file, warnings in done:
         console.warn(warnings, file)
     if format == "json":
@@ -84,7 +91,7 @@ def run(
 
     if record and files[1:]:
         raise BudgetError("a record holds one budget; give one file with --record")
-    done, failed = options.each(files, lambda file: evaluate(file, rules))
+    done, failed = options.each(files, lambda file: evaluate(file, rules, explain))
     if record and done:
         from budget_engine.operations import reports
 

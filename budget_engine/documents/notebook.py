@@ -29,7 +29,7 @@ def _output(
     point: str, evaluation: results.Evaluation, name: str, with_table: bool
 ) -> Iterator[str]:
     output = evaluation.outputs[name]
-    yield _tag("h4", f"{name} = {output.model}" + (f", at {point}" if point else ""))
+    yield _tag("h4", tables.definition(name, output.model) + (f", at {point}" if point else ""))
     if with_table:
         body = "".join(
             _row("td", ["– " * line.indented + line.name, *line.cells()[1:]])

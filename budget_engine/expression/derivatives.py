@@ -13,7 +13,9 @@ import numpy as np
 
 from budget_engine.arrays import Floats, Integers, Numeric
 from budget_engine.expression import tree
+from budget_engine.expression.evaluation import solved
 from budget_engine.expression.functions import FUNCTIONS, Slopes, power_slopes
+from budget_engine.expression.roots import UNKNOWN
 from budget_engine.expression.tree import Node
 
 
@@ -82,6 +84,11 @@ def _curvature(jet: Jet) -> Curvature:
     return jet.curvature
 
 
+class _NoCovariance:
+    def times(self, index: Integers, vector: Floats) -> Floats:
+        return 0 * vector
+
+
 @dataclass
 class _Calculus:
     jets: Mapping[str, Jet]
@@ -103,7 +110,21 @@ class _Calculus:
                 return self.apply(name, self.jet(argument))
             case tree.Call(name, (first, second)):
                 return self.apply_to_two(name, self.jet(first), self.jet(second))
+            case tree.Root():
+                return self.root(node)
         raise TypeError(f"not part of a model: {node}")
+
+    def root(self, node: tree.Root) -> Jet:
+        """Each Newton step on jets, with the exact slope, makes one more derivative exact."""
+        given = {f"x{i}": self.jet(argument) for i, argument in enumerate(node.arguments, start=1)}
+        value = solved(node, [jet.value for jet in given.values()])
+        fixed = {name: constant(jet.value) for name, jet in given.items()}
+        alone = _Calculus(fixed | {UNKNOWN: variable(value, 0)}, _NoCovariance())
+        slope, x = alone.jet(node.residual).gradient.sum(), constant(value)
+        for _ in range(3):
+            residual = _Calculus(given | {UNKNOWN: x}, self.covariance).jet(node.residual)
+            x = replace(combine([(1, x), (-1 / slope, residual)]), value=value)
+        return x
 
     def chain(self, value: Numeric, slopes: Slopes, inner: Jet) -> Jet:
         if not len(inner.index):

@@ -1,13 +1,13 @@
 """The value of a tree, on floats or arrays. Where it is undefined the value is NaN or infinite."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from budget_engine.arrays import Numeric
-from budget_engine.expression import tree
+from budget_engine.expression import roots, tree
 from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.expression.tree import Node
 
@@ -49,4 +49,16 @@ def _value(node: Node, value_of: Callable[[str], Any]) -> Numeric:
             return total
         case tree.Power(base, exponent):
             return np.float_power(_value(base, value_of), _value(exponent, value_of))
+        case tree.Root():
+            return solved(node, [_value(argument, value_of) for argument in node.arguments])
     return FUNCTIONS[node.function].ufunc(*(_value(a, value_of) for a in node.arguments))
+
+
+def residual_of(node: tree.Root, arguments: Sequence[Numeric]) -> roots.Residual:
+    given = {f"x{place}": value for place, value in enumerate(arguments, start=1)}
+    return lambda x: evaluate(node.residual, (given | {roots.UNKNOWN: x}).__getitem__)
+
+
+def solved(node: tree.Root, arguments: Sequence[Numeric]) -> Numeric:
+    with np.errstate(all="ignore"):
+        return roots.followed(residual_of(node, arguments), node.start, node.step)

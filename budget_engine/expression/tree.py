@@ -1,12 +1,20 @@
 """The expression tree. Sums and products are flat, so a long model is not a deep one."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class Number:
     value: float
+
+
+@dataclass(frozen=True)
+class Quantity(Number):
+    """A number with a unit, which is `bare` or stands in brackets. Unit checking removes it."""
+
+    unit: str = ""
+    bare: bool = True
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,19 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Root:
+    """Where `residual` is zero, near `start`. It names the unknown x0, and the arguments x1, x2, …
+
+    `step` is a small change of the unknown in the direction in which the residual rises.
+    """
+
+    residual: "Node"
+    start: float
+    step: float
+    arguments: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
 class Compare:
     operator: str
     left: "Node"
@@ -54,7 +75,7 @@ class Logic:
     operands: tuple["Node", ...]
 
 
-Node = Number | Name | Text | Sum | Product | Power | Call | Compare | Logic
+Node = Number | Name | Text | Sum | Product | Power | Call | Root | Compare | Logic
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -63,7 +84,7 @@ def children(node: Node) -> tuple[Node, ...]:
             return tuple(part for _, part in parts)
         case Power(left, right) | Compare(_, left, right):
             return left, right
-        case Call(_, operands) | Logic(_, operands):
+        case Call(_, operands) | Logic(_, operands) | Root(arguments=operands):
             return operands
     return ()
 
@@ -80,16 +101,20 @@ def names(node: Node) -> list[str]:
     return list(dict.fromkeys(n.name for n in walk(node) if isinstance(n, Name)))
 
 
-def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
-    """A model with `change` applied to each node, from the leaves up."""
+def with_children(node: Node, others: Sequence[Node]) -> Node:
     match node:
         case Sum(parts) | Product(parts):
-            node = type(node)(tuple((way, rewritten(part, change)) for way, part in parts))
-        case Power(base, exponent):
-            node = Power(rewritten(base, change), rewritten(exponent, change))
-        case Call(function, arguments):
-            node = Call(function, tuple(rewritten(part, change) for part in arguments))
-    return change(node)
+            return type(node)(tuple(zip((way for way, _ in parts), others, strict=True)))
+        case Power():
+            return Power(*others)
+        case Call() | Root():
+            return replace(node, arguments=tuple(others))
+    return node
+
+
+def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
+    """A model with `change` applied to each node, from the leaves up."""
+    return change(with_children(node, [rewritten(child, change) for child in children(node)]))
 
 
 def substituted(node: Node, others: Mapping[str, Node]) -> Node:
@@ -100,7 +125,9 @@ def rank(node: Node) -> int:
     """How tightly a node binds; a looser one needs parentheses within a tighter one."""
     if isinstance(node, Number) and node.value < 0:
         return 2
-    return {Logic: 0, Compare: 1, Sum: 2, Product: 3, Power: 4}.get(type(node), 5)
+    if isinstance(node, Call) and node.function == "of":
+        return 3
+    return {Quantity: 4, Logic: 0, Compare: 1, Sum: 2, Product: 3, Power: 4}.get(type(node), 5)
 
 
 def unparse(node: Node, prefix: str = "") -> str:
@@ -111,6 +138,13 @@ def unparse(node: Node, prefix: str = "") -> str:
         return f"({text})" if rank(child) <= rank(node) else text
 
     match node:
+        case Quantity(value, unit, bare):
+            return f"{unparse(Number(value))} {unit if bare else f'({unit})'}"
+        case Call("of", (share, whole)):
+            return f"{inner(share)} of {inner(whole)}"
+        case Root(residual, start, step, arguments):
+            parts = [unparse(residual), repr(start), repr(step)]
+            return f"root({', '.join(parts + [unparse(a, prefix) for a in arguments])})"
         case Number(value):
             return repr(value).removesuffix(".0")
         case Name(name):

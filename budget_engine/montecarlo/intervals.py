@@ -62,8 +62,20 @@ class _Run:
         self.linear, self.name, self.kind = linear, name, coverage.interval
         self.curve, p = Curve(total, axis), coverage.probability
         self.has_mean, self.has_u = self.curve.moments(least_tail(linear, name))
-        self.below = self.curve.shortest_start(p) if self.kind == "shortest" else (1 - p) / 2
-        levels = np.array([self.below, self.below + p])
+        if self.has_mean and total.squares and not linear.is_linear(name):
+            # A bent model can take away moments that its inputs have: a few trials then set them.
+            mean, sd = self.curve.trimmed(max(2e-5, 5 / total.count))
+            self.has_mean = abs(total.mean - mean) < 0.02 * sd
+            self.has_u &= self.has_mean and total.sd < 1.02 * sd
+        self._place((1 - p) / 2, p)
+        if self.kind == "shortest":
+            # On a flat top, noise would pick one of many intervals that are equally short.
+            gain = np.ptp(self.ends) - np.ptp(self.curve.shortest(p))
+            if gain > 4 * self.errors.sum():
+                self._place(self.curve.shortest_start(p), p)
+
+    def _place(self, below: float, probability: float) -> None:
+        self.below, levels = below, np.array([below, below + probability])
         self.ends, self.errors = self.curve.quantile(levels), self.curve.quantile_errors(levels)
 
     def within(self, share: float) -> bool:

@@ -15,6 +15,7 @@ from budget_engine import sealed
 from budget_engine.arrays import Floats, Numeric
 from budget_engine.distributions import NORMAL, Distribution
 from budget_engine.expression import tree
+from budget_engine.expression.evaluation import solved
 from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.montecarlo import copula
 from budget_engine.propagation.linearisation import Linearisation, steps_of
@@ -37,15 +38,14 @@ class _Tied:
 def work_of(case: sealed.Case) -> int:
     """The cost of a trial, in draws and operations."""
     draws = sum(len(item.components) + bool(item.readings) for item in case.inputs.values())
-    return 2 * draws + sum(1 for _, node in steps_of(case) for _ in tree.walk(node)) // 4 + 2
+    nodes = [node for _, formula in steps_of(case) for node in tree.walk(formula)]
+    return 2 * draws + len(nodes) // 4 + 2 + 40 * sum(isinstance(n, tree.Root) for n in nodes)
 
 
 class Sampler:
     def __init__(self, linear: Linearisation, outputs: Sequence[str] = ()) -> None:
         self.linear, inputs, self.work = linear, linear.inputs, work_of(linear.case)
-        self.outputs = list(outputs) or [
-            name for name in linear.case.outputs if not name.startswith(sealed.UPSTREAM)
-        ]
+        self.outputs = list(outputs) or linear.case.reported
         nodes = [node for _, formula in linear.steps for node in tree.walk(formula)]
         self.uses = Counter(node.name for node in nodes if isinstance(node, tree.Name))
         self.tied: dict[str, _Tied] = {}
@@ -130,6 +130,14 @@ class _Block:
                 return self.apply(np.power, self.value(base), self.value(exponent))
             case tree.Call(function, arguments):
                 return self.apply(FUNCTIONS[function].ufunc, *map(self.value, arguments))
+            case tree.Root():
+                operands = [self.value(argument) for argument in node.arguments]
+                found = solved(node, [value for value, _ in operands])
+                free = [value for value, owned in operands if owned]
+                if not isinstance(found, np.ndarray):
+                    return float(found), False
+                self.spare += free[1:]
+                return np.positive(found, out=free[0] if free else self.buffer()), True
         raise TypeError(f"not part of a model: {node}")
 
     def fold(

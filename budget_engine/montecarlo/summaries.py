@@ -156,6 +156,13 @@ class Curve:
         spread = 2 * np.sqrt(np.maximum(levels * (1 - levels), 0) / self.tally.count)
         return np.asarray((self.quantile(levels + spread) - self.quantile(levels - spread)) / 4)
 
+    def trimmed(self, share: float) -> tuple[float, float]:
+        """The mean and sd without this share of the trials at each end."""
+        edges, levels = self._knots
+        weights, middles = np.diff(np.clip(levels, share, 1 - share)), (edges[1:] + edges[:-1]) / 2
+        mean = dot(weights, middles) / (1 - 2 * share)
+        return mean, math.sqrt(dot(weights, (middles - mean) ** 2) / (1 - 2 * share))
+
     def moments(self, tail: float) -> tuple[bool, bool]:
         """Whether there is a mean, and an sd. `tail` is the least order that an input lacks."""
         tail = min(tail, self.tail_index() / 1.2)  # that estimate is good to a tenth of itself

@@ -8,12 +8,13 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from budget_engine import results, sealed
-from budget_engine.errors import at
+from budget_engine.errors import at, listed
 from budget_engine.montecarlo import intervals
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.rules.trace import account
 from budget_engine.operations import Location, Progress, unwatched
+from budget_engine.propagation import constants
 from budget_engine.spec import packs, seal
 from budget_engine.spec.inputs import known
 from budget_engine.spec.seal import Given
@@ -32,9 +33,26 @@ class Outcome(Generic[Found]):
     result: Found
 
 
-def evaluate(given: Given, rules: Location | None = None) -> Outcome[results.Result]:
+def evaluate(
+    given: Given, rules: Location | None = None, explain: bool = False
+) -> Outcome[results.Result]:
+    """To `explain` is to give the constants' sensitivities too."""
     with seal.opened(given, rules) as budget:
-        return Outcome(budget, intervals.evaluate(budget))
+        result = intervals.evaluate(budget)
+        if explain:
+            constants.add_sensitivities(budget, result)
+        return Outcome(budget, result)
+
+
+def check(given: Given, rules: Location | None = None) -> list[sealed.Notice]:
+    """The warnings. Of a procedure that still lacks its readings, all else is checked."""
+    if lacking := seal.check_procedure(given, rules):
+        message = (
+            f"it cannot be run until a job gives {listed(lacking)}; `budget init --from` writes one"
+        )
+        return [sealed.Notice(code="procedure", message=message)]
+    # Some mistakes, such as equal readings with no resolution, show only in the arithmetic.
+    return evaluate(given, rules).result.warnings
 
 
 def validate(

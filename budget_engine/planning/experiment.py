@@ -11,7 +11,7 @@ from budget_engine.observations.methods.range import alpha
 from budget_engine.observations.rules.decision import Decision, decide
 from budget_engine.propagation import sources, terms
 from budget_engine.propagation.coverage import expand
-from budget_engine.propagation.coverage_rules import Facts, choose
+from budget_engine.propagation.coverage_rules import Choice, Facts, choose
 from budget_engine.propagation.evaluation import linearise
 from budget_engine.propagation.probes import Probe
 from budget_engine.propagation.terms import Term
@@ -139,13 +139,19 @@ class Experiment:
         many, endless = (terms.total(self.terms(n))[0] for n in (2, None))
         return math.sqrt(max(2 * (many - endless), 0))
 
+    def choice(self, n: int | None) -> Choice | None:
+        """That of the coverage rules, if `budget run` would ask them."""
+        coverage = self.budget.coverage
+        if coverage.method != "rules":
+            return None
+        probe = Probe(self.linear, self.plan.output, coverage.probability)
+        return choose(self.budget.packs[0], Facts(self.terms(n), coverage, probe))
+
     def stated_way(self, n: int) -> str:
-        """The way by which `budget run` would state U."""
+        """The way by which `budget run` would state U, or the nearest to it."""
         method: str = self.budget.coverage.method
-        if method == "rules":
-            probe = Probe(self.linear, self.plan.output, self.budget.coverage.probability)
-            choice = choose(self.budget.packs[0], Facts(self.terms(n), self.budget.coverage, probe))
-            agrees = "student_gap" in choice.facts.known or "student_ratio" in choice.facts.known
+        if choice := self.choice(n):
+            agrees = choice.facts.known.keys() & {"student_gap", "student_ratio"}
             method = "convolution" if agrees else choice.rule.use
         ways: dict[str, str] = {name: way for way, name in COVERAGE_OF.items()}
         return "gum" if method == "fixed" else ways.get(method, "monte-carlo")

@@ -191,6 +191,13 @@ class _Planner:
                 "raised-to-cmc",
                 f"the target is below the CMC of {self.cmc:.3g}, so it could not be reported",
             )
+        choice = experiment.choice(n)
+        if choice and choice.rule.use not in COVERAGE_OF.values():
+            yield (
+                "plan-coverage",
+                f"`budget run` would state U by `{choice.rule.use}` (rule {choice.rule.id}), which "
+                "no plan follows, since a plan is linear; check U with a trial series",
+            )
         if not n:
             return
         u = math.sqrt(terms.total(terms.of(experiment.linear.inputs, experiment.slopes))[0])

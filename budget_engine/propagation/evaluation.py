@@ -34,6 +34,7 @@ def evaluate(budget: sealed.Budget, simulate: Simulate) -> results.Result:
             "rules": budget.packs[0].name,
             "version": VERSION,
             "hash": budget.hash(),
+            "files": budget.files,
             "points": points if budget.has_points else [],
             "warnings": budget.notices + gathered([(p.name, p.warnings) for p in points]),
         }
@@ -76,7 +77,7 @@ class _Case:
             name for name in self.linear.inputs.decisions if name.startswith(sealed.UPSTREAM)
         ]
         propagated = {}
-        for name in (name for name in self.case.outputs if not name.startswith(sealed.UPSTREAM)):
+        for name in self.case.reported:
             with at("outputs", name):
                 propagated[name] = Propagated(self.budget, self.linear, name)
         if any(one.method == "monte-carlo" for one in propagated.values()):
@@ -96,6 +97,7 @@ class _Case:
             inputs=inputs,
             upstream=behind,
             outputs=outputs,
+            helpers={n: self.helper(n) for n, item in self.case.outputs.items() if item.helper},
             correlations=[self.correlation(a, b, outputs) for a, b in combinations(outputs, 2)],
             fits=[fit for fit in self.linear.inputs.fits if fit.slope in inputs],
             sharing=self.case.sharing,
@@ -123,6 +125,17 @@ class _Case:
             description=item.description,
             origin=item.origin,
             readings=readings,
+            conversions=item.conversions,
+        )
+
+    def helper(self, name: str) -> results.Helper:
+        item = self.case.outputs[name]
+        return results.Helper(
+            model=item.model,
+            value=self.values[name],
+            unit=item.unit,
+            u=math.sqrt(max(self.linear.covariance(name, name, self.budget.order), 0)),
+            description=item.description,
             conversions=item.conversions,
         )
 

@@ -10,7 +10,7 @@ import numpy as np
 from budget_engine import sealed
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.distributions import Student
-from budget_engine.errors import BudgetError, Problem, listed
+from budget_engine.errors import BudgetError, Keys, Problem, listed
 from budget_engine.expression import branches, derivatives, tree
 from budget_engine.expression.derivatives import Jet
 from budget_engine.expression.evaluation import evaluate
@@ -38,13 +38,17 @@ def _ordered(formulas: tuple[tuple[str, str], ...]) -> Steps:
 
 @lru_cache(maxsize=256)
 def _may_break(node: tree.Node) -> bool:
-    return any(isinstance(n, tree.Call) and n.function in _BREAKING for n in tree.walk(node))
+    return any(
+        isinstance(part, tree.Root) or (isinstance(part, tree.Call) and part.function in _BREAKING)
+        for part in tree.walk(node)
+    )
 
 
 @dataclass
 class Linearisation:
     case: sealed.Case
     inputs: Inputs
+    constants_vary: bool = False  # so that they have sensitivities too
 
     def __post_init__(self) -> None:
         self.steps = steps_of(self.case)
@@ -59,7 +63,8 @@ class Linearisation:
                         name, item, values[name], self.inputs.inexact
                     )
         for number, (name, value) in enumerate(self.inputs.values.items()):
-            varies = self.inputs.sources[name] or self.case.inputs[name].formula
+            uncertain = self.inputs.sources[name] or self.case.inputs[name].formula
+            varies = uncertain or self.constants_vary
             self.jets[name] = (
                 derivatives.variable(value, number) if varies else derivatives.constant(value)
             )
@@ -102,15 +107,19 @@ class Linearisation:
     def _usable(self, name: str, jet: Jet) -> Jet:
         if abs(jet.value) < 1e100 and (np.abs(jet.gradient) < 1e100).all():
             return jet
-        keys = ("outputs", name, "model") if name in self.case.outputs else ("inputs", name)
+        keys: Keys = ("outputs", name, "model") if name in self.case.outputs else ("inputs", name)
         if name.startswith(sealed.UPSTREAM):
-            keys = ("inputs",)  # type: ignore[assignment]
+            keys = ("inputs",)
+        elif name in self.case.outputs and self.case.outputs[name].helper:
+            keys = ("let", name)
         if not abs(jet.value) < 1e100:
             message = (
                 "the model has no finite value at the inputs' estimates; look for a division by "
                 "zero, an overflow, or a root or logarithm of a negative number"
             )
             raise BudgetError(Problem(message, keys))
+        if self.constants_vary:
+            return jet
         rough = ~(np.abs(jet.gradient) < 1e100)
         index, gradient = jet.index[rough], jet.gradient.copy()
         up, down = self.each_moved(name, index, 1)

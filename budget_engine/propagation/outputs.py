@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from budget_engine import results, rounding, sealed
+from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation import combinations, conformity, nonlinearity, table, terms
@@ -47,8 +48,10 @@ class Propagated:
         cmc = item.cmc.at(value, dict(values)) if item.cmc else None
         below, above = (max(side, cmc) if cmc else side for side in found.sides)
         if raised := (below, above) != found.sides:
+            what = "U" if max(found.sides) < (cmc or 0) else "the interval's shorter side"
+            size = max(found.sides) if what == "U" else min(found.sides)
             self.notes.append(
-                ("raised-to-cmc", f"U was raised from {min(found.sides):.3g} to the CMC, {cmc:.3g}")
+                ("raised-to-cmc", f"{what} was raised from {size:.3g} to the CMC, {cmc:.3g}")
             )
         judged = None
         if item.tolerance:
@@ -86,7 +89,11 @@ class Propagated:
             coverage_rule=self.choice and self.choice.rule.id,
             coverage_trace=list(self.choice.trace()) if self.choice else [],
             simulation=drawn and drawn.figures,
+            U_relative=results.finite(max(below, above) / abs(value)) if value else None,
+            relative=item.relative and bool(value),
+            categories=table.categories(rows, groups),
         )
+        output.comparison = _compared(output, item.compare) if item.compare else None
         output.statement = f"{self.name} = {_statement(output, self.budget.style)}"
         return output
 
@@ -126,8 +133,8 @@ class Propagated:
                 (
                     "undefined-trials",
                     f"the model is undefined in {run.undefined:,} of {run.trials:,} trials, and "
-                    "the "
-                    "result is that of the others; give the inputs distributions within its domain",
+                    "the result is that of the others. Bound the inputs that leave its domain; "
+                    "for a mean of few readings, whose t has no bounds, take more or give `pooled`",
                 )
             )
         if not drawn.stable:
@@ -150,13 +157,31 @@ class Propagated:
         yield from combinations.doubts(self.linear, self.name)
 
 
+def _compared(output: results.Output, other: sealed.Comparison) -> results.Comparison:
+    """En and ζ of ISO 13528. The two results count as independent."""
+    gap = output.value - other.value
+    k = output.k if output.coverage_method == "fixed" else NORMAL.factor(output.probability)
+    expanded = k * other.u if other.U is None else other.U
+    wide, standard = math.hypot(output.sides[gap < 0], expanded), math.hypot(output.u, other.u)
+    return results.Comparison(
+        value=other.value,
+        U=expanded,
+        En=gap / wide if wide else None,
+        zeta=gap / standard if standard else None,
+    )
+
+
 def _statement(output: results.Output, style: rounding.Style) -> str:
     k, chance = rounding.coverage_pair(
         output.k, output.probability, output.coverage_method == "fixed"
     )
+    tail = f"p = {style.mark(chance)} %"
+    if output.relative and output.U_relative is not None:
+        share, unit = rounding.relative(output.U_relative, style)
+        tail += f"; U is {style.mark(f'{share:f}')} {unit} of the value"
     if output.uneven:
         figures = rounding.rounded_interval(output.value, output.interval, style)
-        return f"{rounding.with_interval(*figures, output.unit, style)}, p = {style.mark(chance)} %"
+        return f"{rounding.with_interval(*figures, output.unit, style)}, {tail}"
     pair = rounding.rounded_pair(output.value, output.U, style, output.cmc)
     text = rounding.plus_minus(*pair, output.unit, style)
-    return f"{text}, k = {style.mark(k)}, p = {style.mark(chance)} %"
+    return f"{text}, k = {style.mark(k)}, {tail}"

@@ -25,6 +25,7 @@ class Source:
     distribution: Distribution
     type: str = "B"
     description: str = ""
+    category: str = ""
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,7 @@ def relative_to(name: str, item: sealed.Input, value: float, inexact: bool = Fal
         size, dof = part.amount.at(value), part.dof or math.inf
         if part.distribution == "normal":
             u, law = size / (part.divisor or 1), Student(dof)
-            found.append(Source(name, part.name, u, dof, law, "B", part.description))
+            found.append(Source(name, part.name, u, dof, law, "B", part.description, part.category))
             continue
         slack = part.inexactness.at(value) if part.inexactness and size else 0
         if slack > size:
@@ -150,7 +151,7 @@ def relative_to(name: str, item: sealed.Input, value: float, inexact: bool = Fal
         shape = bounded(part.distribution, slack / size if slack else part.beta)
         u = size / (part.divisor or shape.half_width)
         widened = with_reliability(shape, dof) if inexact else shape
-        found.append(Source(name, part.name, u, dof, widened, "B", part.description))
+        found.append(Source(name, part.name, u, dof, widened, "B", part.description, part.category))
     return found
 
 

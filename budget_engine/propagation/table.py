@@ -1,6 +1,7 @@
 """The rows of an output's budget table."""
 
 import math
+from itertools import combinations
 
 from budget_engine import results, sealed
 from budget_engine.distributions import Student
@@ -42,6 +43,7 @@ def rows_of(
                 contribution=abs(slopes[source.input]) * source.u,
                 share=share / variance if variance > 0 else 0,
                 description=source.description,
+                category=(own and source.category) or case.inputs[under].category,
             )
         )
 
@@ -85,3 +87,18 @@ def _group(linear: Linearisation, term: Term, places: dict[int, int]) -> results
         row[:] = [float(i == j) if at[i] == at[j] else r for j, r in enumerate(row)]
     rows = [places[id(source)] for source in members]
     return results.Group(rows=rows, r=matrix, dof=results.finite(term.dof))
+
+
+def categories(rows: list[results.Row], groups: list[results.Group]) -> dict[str, results.Category]:
+    """A category's u is that of its own rows alone; its share has half of each covariance."""
+    found = {}
+    for name in dict.fromkeys(row.category for row in rows if row.category):
+        sizes = [row.sensitivity * row.u * (row.category == name) for row in rows]
+        variance = math.fsum(size**2 for size in sizes) + math.fsum(
+            2 * group.r[i][j] * sizes[a] * sizes[b]
+            for group in groups
+            for (i, a), (j, b) in combinations(enumerate(group.rows), 2)
+        )
+        share = math.fsum(row.share for row in rows if row.category == name)
+        found[name] = results.Category(u=math.sqrt(max(variance, 0)), share=share)
+    return found

@@ -29,10 +29,13 @@ class Doubts:
     def __iter__(self) -> Iterator[Note]:
         wide = self.wide
         if wide.probability < self.budget.coverage.probability - 0.01:
+            remedy = "state a `probability` instead of `k`"
+            if not self.budget.coverage.k:
+                remedy = "let the pack's rule for that k ask for more of them, as in `dof >= 50`"
             yield (
                 "low-coverage",
                 f"with {wide.dof:.3g} degrees of freedom, k = {wide.k:g} covers only "
-                f"{rounding.percent(wide.probability, 3)}; state a `probability` instead of `k`",
+                f"{rounding.percent(wide.probability, 3)}; {remedy}",
             )
         by_student = wide.method in ("welch-satterthwaite", "fixed")
         for term in self.terms:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Protocol, TypeVar
 
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, quoted, suggest
@@ -12,7 +13,8 @@ from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.symbols import LENGTH, TIME, symbol
 from budget_engine.quantities.units import PURE, Unit
 
-_OWN_VALUE = ("value", "reading", "rdg", "the value", "the reading")
+T = TypeVar("T")
+OWN_VALUE = ("value", "reading", "rdg", "the value", "the reading")
 _STEPS = re.compile(r"(?i)(?:d|dig|cts?|cnts?|lsd|lsb)")
 
 
@@ -35,6 +37,15 @@ def quantity(written: object) -> tuple[float, Unit]:
     return value, unit
 
 
+class Formulas(Protocol):
+    """Works out what is more than a number with a unit, or a sum of such terms."""
+
+    def either(
+        self, written: str, context: "Context", plain: Callable[[], T], size: bool
+    ) -> T | float:
+        """`plain()`, or else the formula's value. A `size` is an interval, and not negative."""
+
+
 @dataclass(frozen=True)
 class Context:
     """What an amount belongs to. `others` are the inputs that it may be a share of."""
@@ -49,6 +60,7 @@ class Context:
     others: Mapping[str, Unit] = field(default_factory=dict)
     name: str = ""  # an output's own, by which a share of it can be told from one of a reading
     bare: Unit = PURE  # of a number with no unit, where that is not `unit`
+    formulas: "Formulas | None" = None
 
     def under(self, key: str) -> "Context":
         return replace(self, key=key)
@@ -101,6 +113,12 @@ def _temperature_offset(source: Unit, typical: float, context: Context) -> float
 
 
 def value_in(written: object, context: Context) -> float:
+    if context.formulas and isinstance(written, str):
+        return context.formulas.either(written, context, lambda: _value(written, context), False)
+    return _value(written, context)
+
+
+def _value(written: object, context: Context) -> float:
     value, source = quantity(written)
     factor, offset = conversion(source, value, context)
     return value * factor + offset
@@ -137,6 +155,13 @@ def with_unit(written: object, unit: Unit) -> object:
 
 def amount(written: object, context: Context) -> sealed.Amount:
     """An interval that cannot be negative, such as `35 ppm of value + 5 ppm of 10 V + 2 µV`."""
+    if not (context.formulas and isinstance(written, str)):
+        return _amount(written, context)
+    found = context.formulas.either(written, context, lambda: _amount(written, context), True)
+    return found if isinstance(found, sealed.Amount) else sealed.Amount(absolute=found)
+
+
+def _amount(written: object, context: Context) -> sealed.Amount:
     if not isinstance(written, str):
         size = _positive(numbers.number(written), written)
         return sealed.Amount(absolute=size * _in_unit(PURE, context))
@@ -151,7 +176,7 @@ def amount(written: object, context: Context) -> sealed.Amount:
         if whole in context.others and base:
             scale = _scale_of_share(f"{head} of {whole}", share, context.others[whole], context)
             shares[whole] = shares.get(whole, 0) + share * scale
-        elif whole.lower() in _OWN_VALUE or whole == context.name:
+        elif whole.lower() in OWN_VALUE or whole == context.name:
             _scale_of_share(f"{head} of {whole}", share, context.unit, context)
             relative += share
         elif numbers.digits_of(whole):

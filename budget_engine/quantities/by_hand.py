@@ -12,7 +12,7 @@ from itertools import combinations
 from budget_engine.expression import tree
 from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Factor, Measure, Shift
+from budget_engine.quantities.measures import Constant, Factor, Measure, Shift
 from budget_engine.quantities.units import PURE, Unit
 
 _CODE = "converted-twice"
@@ -32,6 +32,8 @@ class _Product:
         match node:
             case Factor(value):
                 self.applied.append(value**way)
+            case Constant():
+                pass
             case tree.Number(value):
                 self.literals += [(way, abs(value))] * (abs(value) not in (0, 1))
             case tree.Power(tree.Number(10), tree.Number(power)) if abs(power) < 30:

@@ -45,7 +45,11 @@ def check(
     found = _asking(partial(_one_pass, model, wanted, known), inquiry)
     used = {name: known[name] for name in tree.names(model) if name in known}
     by_hand.Search(known, found.unit, ledger).run(found.node)
-    _check_turns(model, [*(part.unit for part in used.values()), wanted.unit or PURE], ledger)
+    _check_turns(
+        model,
+        [*(p.unit for p in used.values()), *_written_units(model), wanted.unit or PURE],
+        ledger,
+    )
     _check_normal_volumes([part.unit for part in used.values()], found.unit, ledger)
     if any(isinstance(node, tree.Power | tree.Call) for node in tree.walk(model)):
         constants = {n: Term(n, part.unit, values[n]) for n, part in used.items() if part.fixed}
@@ -69,10 +73,16 @@ def _asking(one_pass: Callable[[Inquiry], Measure], inquiry: Inquiry) -> Measure
     return found
 
 
+def _written_units(model: tree.Node) -> list[Unit]:
+    written = (node.unit for node in tree.walk(model) if isinstance(node, tree.Quantity))
+    return [unit for text in written if (unit := units.try_unit(text))]
+
+
 def _one_pass(
     model: tree.Node, wanted: Wanted, known: Mapping[str, Measure], inquiry: Inquiry
 ) -> Measure:
-    checker, unit = Checker(known, set(tree.names(model)), inquiry, wanted.unit), wanted.unit
+    unit = wanted.unit
+    checker = Checker(known, set(tree.names(model)), inquiry, unit, _written_units(model))
     found = checker.measure(model, unit)
     if unit is not None and not any(checker.units) and not found.unit:
         if unit.flavour != "ratio":  # with no units to convert, the output's is a label
@@ -91,7 +101,7 @@ def _one_pass(
         and not any(symbol(s).flavour == "level" for u in checker.units for s, _ in u.symbols)
     ):
         calls = (node.function for node in tree.walk(model) if isinstance(node, tree.Call))
-        if not any(FUNCTIONS[name].units == "level" for name in calls):
+        if not any(name in FUNCTIONS and FUNCTIONS[name].units == "level" for name in calls):
             raise BudgetError(f"a ratio is not a level in {unit.text}; write 20 * log10(…)")
     if unit is not None and not _converts_specially(found.unit, unit):
         try:
@@ -151,7 +161,7 @@ def _differ(a: float, b: float) -> bool:
 def _check_turns(model: tree.Node, used: list[Unit], ledger: Ledger) -> None:
     if {"pi", "π"} & set(tree.names(model)):
         return
-    literals = any(isinstance(node, tree.Number) for node in tree.walk(model))
+    literals = any(type(node) is tree.Number for node in tree.walk(model))
     shaft = any(name == "rpm" for unit in used for name, _ in unit.symbols)
     if shaft and not literals and {_TORQUE, _POWER} <= {unit.dimensions for unit in used}:
         ledger.warn(

@@ -25,6 +25,10 @@ class Shift(tree.Number):
     """The like for a change of scale or reference."""
 
 
+class Constant(tree.Number):
+    """A number that had a unit, or belongs to a standard formula: it converts nothing."""
+
+
 def kind_of(difference: bool | None) -> Kind | None:
     return None if difference is None else "difference" if difference else "point"
 

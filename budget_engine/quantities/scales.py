@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from budget_engine.expression import tree
-from budget_engine.expression.functions import FUNCTIONS
-from budget_engine.quantities import kinds, temperatures, units
+from budget_engine.quantities import kinds, measures, temperatures, units
 from budget_engine.quantities.inquiry import Inquiry, Question
 from budget_engine.quantities.measures import Axis, Kind, Line, Measure, Term
 from budget_engine.quantities.symbols import TEMPERATURE, symbol
@@ -24,17 +23,17 @@ class Scale:
     axis: Axis | None = None  # of a fitted line whose intercept is in the model too
 
 
-def _factors(node: tree.Node, way: int = 1) -> Iterator[tuple[int, str]]:
-    """The names that a product is made of, leaving out those within sums."""
+def _factors(node: tree.Node, way: int = 1) -> Iterator[tuple[int, tree.Node]]:
+    """The quantities that a product is made of, leaving out those within sums."""
     match node:
-        case tree.Name(name):
-            yield way, name
+        case tree.Name() | tree.Quantity():
+            yield way, node
         case tree.Product(factors):
             for own, factor in factors:
                 yield from _factors(factor, way * own)
         case tree.Power(base, _) | tree.Sum(((_, base),)):
             yield from _factors(base, way)
-        case tree.Call(function, (argument,)) if FUNCTIONS[function].units == "root":
+        case tree.Call(function, (argument,)) if function in ("sqrt", "cbrt"):
             yield from _factors(argument, way)
 
 
@@ -42,7 +41,13 @@ def of_product(
     node: tree.Node, known: Mapping[str, Measure], used: set[str], beside_one: bool
 ) -> Scale | None:
     """`used` has the names in the whole model."""
-    parts = [(way, name, known[name]) for way, name in _factors(node) if name in known]
+    parts = []
+    for way, factor in _factors(node):
+        name = tree.unparse(factor)
+        if isinstance(factor, tree.Quantity) and (unit := units.try_unit(factor.unit)):
+            parts.append((way, name, measures.named(name, unit, factor.value)))
+        elif name in known:
+            parts.append((way, name, known[name]))
     for way, _, part in parts:
         if (line := part.line) and (axis := line.x if way > 0 else line.y).unit.is_temperature:
             because = f"the line was fitted in {axis.unit.text}"

@@ -1,14 +1,24 @@
 """Unit checking: a model becomes a formula on plain floats, with its conversions written in."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
+from budget_engine.expression.parser import NAME, unknown_function
 from budget_engine.expression.tree import Node
-from budget_engine.quantities import levels, products, scales, temperatures, units
+from budget_engine.quantities import (
+    levels,
+    measures,
+    products,
+    scales,
+    standard_formulae,
+    temperatures,
+    units,
+)
 from budget_engine.quantities.inquiry import Inquiry
 from budget_engine.quantities.measures import Measure, Term, joined
 from budget_engine.quantities.scales import Scale
@@ -25,11 +35,13 @@ class Checker:
     used: set[str]
     inquiry: Inquiry
     unit: Unit | None = None  # of the output
+    written: list[Unit] = field(default_factory=list)  # the units that no name brings in
     scale: Scale | None = None  # of the innermost product that has one
     beside_one: set[int] = field(default_factory=set)  # the terms that are added to 1
 
     def __post_init__(self) -> None:
         self.units = [self.known[name].unit for name in self.used if name in self.known]
+        self.units += self.written
         self.has_temperatures = any(unit.is_temperature for unit in self.units)
 
     def measure(self, node: Node, preferred: Unit | None = None) -> Measure:
@@ -40,12 +52,18 @@ class Checker:
 
     def _measure(self, node: Node, preferred: Unit | None) -> Measure:
         match node:
+            case tree.Quantity():
+                return self.quantity(node)
+            case tree.Call("of", (share, whole)):
+                return self.share(share, whole)
+            case tree.Call(function) if function not in FUNCTIONS:
+                return self.own_function(node)
             case tree.Name(name) if name in self.known:
                 return self.known[name]
             case tree.Name(name) if name in CONSTANTS:
                 return Measure(tree.Number(CONSTANTS[name]), literal=True, fixed=True)
             case tree.Name(name):
-                raise BudgetError(f"unknown name {quoted(name)}; {suggest(name, self.known)}")
+                raise BudgetError(unknown_name(name, self.known, bool(self.written)))
             case tree.Sum(terms):
                 if any(term == tree.Number(1) for _, term in terms):
                     self.beside_one.update(id(term) for _, term in terms)
@@ -58,6 +76,51 @@ class Checker:
                 return self.call(node)
         return Measure(node, literal=True, fixed=True)
 
+    def quantity(self, node: tree.Quantity) -> Measure:
+        text, unit = tree.unparse(node), units.try_unit(node.unit)
+        number, symbols = (
+            tree.unparse(tree.Number(node.value)),
+            NAME.findall(re.sub(r"[°º%] ?\w*", "", node.unit)),
+        )
+        named = [each for each in symbols if each in self.known or each in CONSTANTS]
+        product = f"'{number} * {node.unit if node.bare else f'({node.unit})'}'"
+        if not unit:
+            raise BudgetError(
+                f"in {quoted(text)}, {quoted(node.unit)} is no unit; to multiply, write {product}"
+            )
+        if named and node.bare:
+            raise BudgetError(
+                f"in {quoted(text)}, {named[0]} is both a unit and a name in this budget; write "
+                f"'{number} ({node.unit})' for the unit, or {product}"
+            )
+        if symbols[1:] and named == symbols:
+            message = (
+                f"{quoted(text)} was taken as a number with a unit; to multiply, write {product}"
+            )
+            self.inquiry.ledger.warn("unit-guessed", message)
+        found = measures.named(text, self.inquiry.ledger.read(unit), node.value, fixed=True)
+        terms = tuple(replace(term, key="") for term in found.terms)
+        return replace(found, node=measures.Constant(node.value), terms=terms)
+
+    def share(self, share: Node, whole: Node) -> Measure:
+        """A share of a quantity's size, as a data sheet means it."""
+        part, size = self.pure(share, "a share"), self.measure(whole)
+        if levels.is_absolute(size.unit):
+            levels.warn_of_factor(size, self.inquiry)
+        node = tree.Product(((1, part.node), (1, tree.Call("abs", (size.node,)))))
+        found = joined(node, size.unit, [part, size])
+        value = self.inquiry.value(node)
+        terms = (Term(found.text, size.unit, value, kind="difference", certainty="declared"),)
+        return replace(found, kind="difference", terms=terms) if size.terms else found
+
+    def own_function(self, node: tree.Call) -> Measure:
+        if node.function not in standard_formulae.FORMULAE:
+            raise unknown_function(node.function, [*FUNCTIONS, *standard_formulae.FORMULAE])
+        outer, self.scale = self.scale, None
+        found = standard_formulae.applied(node, self.measure, self.inquiry)
+        self.scale = outer
+        return found
+
     def pure(self, node: Node, role: str) -> Measure:
         outer, self.scale = self.scale, None
         found = self.measure(node)
@@ -68,7 +131,7 @@ class Checker:
         if found.unit.dimensions:
             raise BudgetError(
                 f"{role} must be a pure number, but {quoted(tree.unparse(node))} is in "
-                f"{found.unit}; divide it by an input in that unit"
+                f"{found.unit}; divide it by an amount in that unit"
             )
         return self.inquiry.converted(found, PURE)
 
@@ -112,7 +175,7 @@ class Checker:
                 units.ratio(part.unit, unit)
             except BudgetError:
                 both = part.unit and unit
-                remedy = "correct a unit or the model" if both else "give both a unit, as inputs"
+                remedy = "correct a unit or the model" if both else "give both a unit"
                 raise BudgetError(
                     f"cannot combine {quoted(tree.unparse(lead))}, which is {_in(unit)}, with "
                     f"{quoted(tree.unparse(node))}, which is {_in(part.unit)}; {remedy}"
@@ -136,7 +199,7 @@ class Checker:
                     "unit-assumed",
                     f"{quoted(tree.unparse(node))} has no unit, so beside {unit.text} it counts "
                     f"as a pure number (1 is {1 / unit.factor:g} {unit.text}); if it is in "
-                    f"{unit.text}, make it an input with that unit",
+                    f"{unit.text}, give it that unit",
                 )
 
     def product(self, whole: tree.Product) -> Measure:
@@ -159,7 +222,7 @@ class Checker:
         if not exponent.fixed or not abs(power := self.inquiry.value(exponent.node)) <= 20:
             raise BudgetError(
                 f"a quantity in {base.unit} needs a constant exponent of at most 20; divide it "
-                "by an input in that unit first"
+                "by an amount in that unit first"
             )
         if base.unit.is_temperature:
             base = scales.as_factor(base, self.scale, self.inquiry)
@@ -216,3 +279,9 @@ class Checker:
 
 def _in(unit: Unit) -> str:
     return f"in {unit}" if unit else str(unit)
+
+
+def unknown_name(name: str, known: Iterable[str], beside_units: bool) -> str:
+    if beside_units and units.try_unit(name):
+        return f"unknown name {quoted(name)}; put a unit of several symbols in brackets: 2 (m/s)"
+    return f"unknown name {quoted(name)}; {suggest(name, known)}"

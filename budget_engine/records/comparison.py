@@ -92,6 +92,7 @@ def without_draws(result: results.Result) -> results.Result:
 def _without_trials(output: results.Output, evaluation: results.Evaluation) -> None:
     assert output.simulation
     output.value, output.u = output.simulation.linear_value, output.simulation.linear_u
+    output.U_relative = output.comparison = None
     output.U = output.U_computed = output.k = 0.0
     output.statement, output.interval, output.simulation, output.cmc = "", [0, 0], None, None
     evaluation.correlations = []

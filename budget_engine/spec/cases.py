@@ -7,11 +7,14 @@ from typing import Any
 from budget_engine import limits, sealed
 from budget_engine.errors import Problem, Problems, quoted, suggest
 from budget_engine.expression.parser import NAME
-from budget_engine.quantities.units import PURE, Unit, try_unit
+from budget_engine.quantities.units import PURE, try_unit
 from budget_engine.spec import zero_shares
+from budget_engine.spec.case_inputs import CaseInputs
 from budget_engine.spec.chains import Chain, Part
-from budget_engine.spec.inputs import correlations, estimates, fits, known
+from budget_engine.spec.inputs import correlations, estimates, fits
 from budget_engine.spec.inputs.known import Known
+from budget_engine.spec.judging import Judging
+from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points import point_tables
 from budget_engine.spec.points.point_keys import PointKeys
@@ -39,13 +42,16 @@ class Cases:
         self.keys = PointKeys(data, spec, space)
         self.written = {
             key: list(data[key]) if isinstance(data.get(key), Mapping) else []
-            for key in ("inputs", "outputs")
+            for key in ("inputs", "let", "outputs")
         }
         for fit in data["fits"] if isinstance(data.get("fits"), list) else ():
             if isinstance(fit, Mapping):
                 self.written["inputs"] += [str(fit[k]) for k in ("intercept", "slope") if k in fit]
         self.input_names = dict.fromkeys(self.written["inputs"])
-        self.names = self.input_names | dict.fromkeys(self.written["outputs"])
+        self.names = self.input_names | dict.fromkeys(
+            [*self.written["let"], *self.written["outputs"]]
+        )
+        self.by_formula: set[str] = set()
         self.used: set[str] = set()
 
     def seal(self) -> list[Part]:
@@ -58,6 +64,8 @@ class Cases:
             self.problems.found += [self._placed(p, point, index) for p in problems.found]
             if len(set(self.problems.found)) > 100:
                 break
+        for name in self.by_formula:
+            _part_where_it_differs(name, parts)
         zero_shares.warn(parts, self.space)
         self.space.subject = ""
         for name in self.input_names:
@@ -65,11 +73,14 @@ class Cases:
                 self.space.warn(
                     "unused-input", f"no model uses the input {name}, so it counts for nothing"
                 )
+        for name in (name for name in self.written["let"] if name not in self.used):
+            self.space.warn("unused-input", f"nothing uses the helper {name}; use it, or remove it")
         return parts
 
     def _check_names(self) -> None:
         limits.within(len(self.written["inputs"]), limits.INPUTS, "inputs", "split the budget")
         limits.within(len(self.written["outputs"]), limits.OUTPUTS, "outputs", "split the budget")
+        limits.within(len(self.written["let"]), limits.HELPERS, "helpers", "split the budget")
         seen: set[str] = set()
         for key, names in self.written.items():
             for name in names:
@@ -139,13 +150,18 @@ class Cases:
 
     def _case(self, point: models.Point, problems: Problems) -> Part:
         self._check_point(point, problems)
-        found, common = self._inputs(point, problems)
-        outputs = Outputs(
-            {name: one.measure for name, one in found.items()},
-            {name: one.value for name, one in found.items()},
-            self.space,
-        )
-        items, plan = self.keys.outputs(point, found, self.names, problems)
+        outputs = Outputs(self.keys.formulas(point, problems), self.names, self.space, problems)
+        inputs = CaseInputs(self.keys, point, outputs, self.chain, self.pack, self.unchanged)
+        for name in self._fitted:
+            inputs.put(name, self.unchanged[name])
+        self._work_out(inputs, outputs, problems)
+        found = {name: inputs.found[name] for name in self.input_names if name in inputs.found}
+        judging, formulas = Judging(outputs, found), dict(outputs.found)
+        items, plan = self.keys.limits(point, found, outputs)
+        whole = len(outputs.known) == len(self.names)
+        for name in (name for name in items if name in formulas):
+            with problems.catch("outputs", name):
+                formulas[name] = judging.seal(name, items[name])
         own = {name: one.item for name, one in found.items()}
         stated, together = correlations.seal(
             self.spec.correlations, own, self.input_names, self.space, problems
@@ -153,17 +169,41 @@ class Cases:
         case = sealed.Case(
             name=point.name,
             inputs=own,
-            outputs=outputs.seal(items, self.names, problems),
+            outputs={name: formulas[name] for name in outputs.items if name in formulas},
             correlations=stated,
             simultaneous=together,
             fits=self.fits,
         )
-        self.used |= outputs.used
-        if plan and not problems.found and len(outputs.known) == len(self.names):
+        if plan and not problems.found and whole:
             with problems.catch("plan"):
-                case = case.model_copy(update={"plan": outputs.plan(plan, case)})
+                case = case.model_copy(update={"plan": judging.plan(plan, case)})
+        self.used.update(inputs.used, judging.used, *outputs.needs.values())
+        self.by_formula |= inputs.by_formula
         needs = [one.needs for one in found.values() if one.needs]
-        return Part(case, outputs.known, outputs.values, needs, common)
+        return Part(case, outputs.known, outputs.values, needs, self._common(point, inputs))
+
+    @property
+    def _fitted(self) -> list[str]:
+        return [name for fit in self.fits for name in (fit.intercept, fit.slope)]
+
+    def _work_out(self, inputs: CaseInputs, outputs: Outputs, problems: Problems) -> None:
+        order, cycle = in_order(outputs.needs | inputs.needs)
+        if cycle:
+            section = next(key for key, names in self.written.items() if cycle[0] in names)
+            message = f"these rest on one another in a cycle ({' → '.join(cycle)}); break it"
+            problems.add(message, section, cycle[0], *["model"] * (section == "outputs"))
+        free = [name for name, needs in inputs.needs.items() if not needs]
+        for name in dict.fromkeys([*free, *order]):
+            (inputs if name in inputs.needs else outputs).add(name)
+        inputs.finish()
+
+    def _common(self, point: models.Point, inputs: CaseInputs) -> set[str]:
+        """The inputs that are the budget's own quantities, and not the point's."""
+        return {*self._fitted} | {
+            name
+            for name, (item, _) in inputs.items.items()
+            if item.shared is not False and point.inputs.get(name, {}).keys() <= _NO_CHANGE
+        }
 
     def _check_point(self, point: models.Point, problems: Problems) -> None:
         for section, names in (("inputs", self.input_names), ("outputs", self.written["outputs"])):
@@ -172,28 +212,17 @@ class Cases:
                     remedy = f"declare it under `{section}`, or {suggest(name, names)}"
                     problems.add(f"a point cannot change {quoted(name)}; {remedy}", section, name)
 
-    def _inputs(self, point: models.Point, problems: Problems) -> tuple[dict[str, Known], set[str]]:
-        """The point's inputs, and the names of those that are the budget's own quantities."""
-        fitted = [name for fit in self.fits for name in (fit.intercept, fit.slope)]
-        found, common = {}, set(fitted)
-        for name, item in self.spec.inputs.items():
-            self.space.subject = name
-            with problems.catch("inputs", name):
-                if name in point.inputs:
-                    item, bare = self.keys.input(name, point)
-                    found[name] = self._input(name, item, bare)
-                else:
-                    if name not in self.unchanged:
-                        self.unchanged[name] = self._input(name, item)
-                    found[name] = self.unchanged[name]
-                if item.shared is not False and point.inputs.get(name, {}).keys() <= _NO_CHANGE:
-                    common.add(name)
-        return found | {name: self.unchanged[name] for name in fitted}, common
 
-    def _input(self, name: str, item: models.Input, bare: Unit = PURE) -> Known:
-        if item.from_ is not None:
-            return known.of_link(name, item, self.chain, self.space)
-        one = known.of_estimate(name, item, self.spec.policy, self.space, bare)
-        if not self.pack:
-            return one
-        return replace(one, item=one.item.model_copy(update={"pack": self.pack}))
+def _part_where_it_differs(name: str, parts: list[Part]) -> None:
+    """A formula may give an input another estimate or amount at each point, as a point could."""
+    items = [p.case.inputs[name] for p in parts if name in p.common & p.case.inputs.keys()]
+    rows = list(zip(*(item.components for item in items), strict=False))
+    same = [all(part == row[0] for part in row) for row in rows]
+    moved = len({item.value for item in items}) > 1
+    if moved or any(row[0].shared and not alike for row, alike in zip(rows, same, strict=True)):
+        for part in parts:
+            part.common.discard(name)
+    for item in () if moved or all(same) else items:
+        for place, (own, alike) in enumerate(zip(item.components, same, strict=False)):
+            if own.shared is None:
+                item.components[place] = own.model_copy(update={"shared": alike})

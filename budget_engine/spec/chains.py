@@ -59,7 +59,7 @@ class Chain:
             remedy = suggest(point or "", names) if names[0] else "it has no points"
             raise BudgetError(f"say which `point` of {quoted(path.name)} to take; {remedy}")
         part = parts[names.index(point or "")]
-        outputs = list(part.case.outputs)
+        outputs = part.case.reported
         if (name := output or (outputs[0] if len(outputs) == 1 else "")) not in outputs:
             raise BudgetError(
                 f"say which `output` of {quoted(path.name)} to take; {suggest(name, outputs)}"

@@ -1,5 +1,6 @@
 """From a budget file, or a dict like one, to a sealed budget."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,11 +11,11 @@ from typing import Any
 from budget_engine import limits, sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
-from budget_engine.spec import document, packs
+from budget_engine.spec import document, gaps, layers, packs
 from budget_engine.spec.cases import Cases
 from budget_engine.spec.chains import Chain, Part
 from budget_engine.spec.inputs import estimates
-from budget_engine.spec.syntax import models, yaml_reader
+from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import check_format, validated
 from budget_engine.spec.syntax.yaml_reader import Source
 from budget_engine.spec.workspace import Workspace
@@ -25,16 +26,30 @@ Given = str | PathLike[str] | Mapping[str, Any]
 @contextmanager
 def opened(given: Given, rules: str | PathLike[str] | None = None) -> Iterator[sealed.Budget]:
     """The sealed budget. A mistake that shows inside the block still gets its file and line."""
-    if isinstance(given, Mapping):
-        source = Source(given)
-    elif isinstance(given, str | PathLike):
-        source = yaml_reader.read(Path(given))
-    else:
-        raise BudgetError(f"a budget is a file's path or a dict, not {type(given).__name__}")
+    source = _source(given)
     try:
         yield _seal(source, str(rules) if rules else None)
     except BudgetError as error:
         raise source.locate(BudgetError(*(_in_file(p, source) for p in error.problems))) from None
+
+
+def check_procedure(given: Given, rules: str | PathLike[str] | None = None) -> list[str]:
+    """What a procedure leaves to its jobs, after a check of the rest; else nothing."""
+    source = _source(given if not isinstance(given, Mapping) else copy.deepcopy(given))
+    try:
+        if lacking := gaps.fill(source.data):
+            _seal(source, str(rules) if rules else None, draft=True)
+    except BudgetError as error:
+        raise source.locate(BudgetError(*(_in_file(p, source) for p in error.problems))) from None
+    return lacking
+
+
+def _source(given: Given) -> Source:
+    if isinstance(given, Mapping):
+        return layers.extended(Source(given))
+    if isinstance(given, str | PathLike):
+        return layers.read(Path(given))
+    raise BudgetError(f"a budget is a file's path or a dict, not {type(given).__name__}")
 
 
 def _in_file(problem: Problem, source: Source) -> Problem:
@@ -47,9 +62,9 @@ def _in_file(problem: Problem, source: Source) -> Problem:
     return problem
 
 
-def _seal(source: Source, rules: str | None) -> sealed.Budget:
+def _seal(source: Source, rules: str | None, draft: bool = False) -> sealed.Budget:
     chain = Chain(_upstream_parts, open_files=[Path(source.name).resolve()] if source.name else [])
-    spec, parts, space, problems = _read(source, chain, rules)
+    spec, parts, space, problems = _read(source, chain, rules, draft)
     settings: dict[str, Any] = {}
     with problems.catch("coverage"):
         settings["coverage"] = coverage_of(spec.coverage, chain.method)
@@ -60,6 +75,8 @@ def _seal(source: Source, rules: str | None) -> sealed.Budget:
     for key in ("monte_carlo", "rounding"):
         if block := getattr(spec, key):
             settings[key] = block.model_dump()
+    if len(source.layers) > bool(source.name):
+        settings["files"] = [{"name": n, "sha256": digest} for n, digest in source.layers.items()]
     return sealed.Budget.model_validate(
         settings
         | {
@@ -74,9 +91,9 @@ def _seal(source: Source, rules: str | None) -> sealed.Budget:
 
 
 def _read(
-    source: Source, chain: Chain, rules: str | None = None
+    source: Source, chain: Chain, rules: str | None = None, draft: bool = False
 ) -> tuple[models.Budget, list[Part], Workspace, Problems]:
-    problems, space, pack = Problems(), Workspace(source.folder), 0
+    problems, space, pack = Problems(), Workspace(source.folder, draft=draft), 0
     problems.found += source.problems
     check_format(source.data)
     spec = _sound_part(source.data, problems)
@@ -108,7 +125,7 @@ def _read(
 
 
 def _upstream_parts(path: Path, chain: Chain) -> list[Part]:
-    source = yaml_reader.read(path)
+    source = layers.read(path)
     try:
         spec, parts, space, problems = _read(source, chain)
         problems.raise_any()
@@ -129,7 +146,7 @@ def _sound_part(data: Mapping[str, Any], problems: Problems) -> models.Budget:
         return validated(models.Budget, data)
     faulty = {problem.keys[:depth] for problem in problems.found for depth in (1, 2)}
     rest = {key: value for key, value in data.items() if (key,) not in faulty}
-    for section in ("inputs", "outputs"):
+    for section in ("inputs", "outputs", "let"):
         entries = data[section] if isinstance(data.get(section), Mapping) else {}
         rest[section] = {
             name: item for name, item in entries.items() if (section, name) not in faulty

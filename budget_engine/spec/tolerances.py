@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, at, quoted
-from budget_engine.quantities import amounts, units
+from budget_engine.quantities import amounts, formulas, units
 from budget_engine.quantities.measures import Measure
 from budget_engine.spec.syntax import models
 
@@ -61,14 +61,25 @@ def _check_keys(item: models.Tolerance) -> None:
 def _limit(written: str | float, output: Measure, context: amounts.Context) -> sealed.Amount:
     text = str(written).strip()
     if " of " in text or (text.endswith(("%", "ppm")) and context.unit.dimensions):
-        share = amounts.amount(text.lstrip(f"+{_MINUS} "), context)
-        return _negated(share) if text[0] in _MINUS else share
+        try:
+            share = amounts.amount(text.lstrip(f"+{_MINUS} "), replace(context, formulas=None))
+            return _negated(share) if text[0] in _MINUS else share
+        except BudgetError:
+            if not formulas.parsed(text):
+                raise
+    return sealed.Amount(absolute=position(written, output, context))
+
+
+def position(written: str | float, output: Measure, context: amounts.Context) -> float:
+    """A value on the output's scale."""
     if not output.terms:
-        return sealed.Amount(absolute=amounts.value_in(written, context))
+        return amounts.value_in(written, context)
     term = output.terms[0]
     # A correction in °C looks the same as a temperature, so a point must be declared to be certain.
     difference = True if term.kind == "difference" else False if term.declared else None
     value = amounts.value_in(written, replace(context, difference=difference))
+    if formulas.parsed(written):
+        return value
     size, unit = amounts.quantity(written)
     if difference and term.certainty == "open" and unit and unit.zero != context.unit.zero:
         other = value + units.offset(unit, context.unit)
@@ -78,7 +89,7 @@ def _limit(written: str | float, output: Measure, context: amounts.Context) -> s
             f"{context.unit.text}; as a temperature, it is {other:.8g} {context.unit.text}. To "
             f"settle it, give {context.name} `difference: true` or `false`",
         )
-    return sealed.Amount(absolute=value)
+    return value
 
 
 def _on_the_side_of(

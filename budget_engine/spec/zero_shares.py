@@ -27,7 +27,7 @@ def _vanished(part: Part, has_points: bool) -> Iterator[tuple[str, str]]:
                 yield name, _message(f"'{component.name}'" if component.name else "uncertainty")
     for name, output in part.case.outputs.items():
         cmc = output.cmc or sealed.Amount()
-        zero = [other for other in cmc.of if not part.values[other]]
+        zero = [other for other in cmc.of if not part.values.get(other)]
         if zero and (not cmc.absolute or has_points or any(map(named_as_difference, zero))):
             yield name, _message("cmc")
 

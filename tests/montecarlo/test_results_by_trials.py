@@ -120,3 +120,20 @@ def test_a_record_from_other_draws_verifies_within_their_errors(tmp_path, monkey
         budget_engine.report(squares(), tmp_path / "out.json")
     found = budget_engine.verify(tmp_path / "out.json")
     assert (found.differences, [w.code for w in found.warnings]) == ([], ["other-draws"])
+
+
+def test_on_a_flat_top_the_shortest_interval_is_the_symmetric_one():
+    flat = {"x": {"value": 0, "half_width": 1}}
+    y = evaluate(budget("x", flat, coverage=BY_TRIALS | {"interval": "shortest"})).outputs["y"]
+    assert y.interval == approx([-0.95, 0.95], abs=0.002)
+
+
+def test_an_exponential_of_a_t_has_no_sd():
+    given = budget(
+        "10^(x/10)", {"x": {"readings": [0.1, 1.2, -0.9, 0.6, -1.0]}}, coverage=BY_TRIALS
+    )
+    result = evaluate(given)
+    assert result.outputs["y"].u == approx(
+        math.log(10) / 10 * stats.sem(given["inputs"]["x"]["readings"])
+    )
+    assert "no-moments" in codes(result)

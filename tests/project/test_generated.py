@@ -30,8 +30,8 @@ def test_generated_files_are_current():
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_editor_accepts_each_example(path):
-    if "outputs" in (data := as_an_editor_reads(path)):
-        assert mistakes("budget", data) == []
+    assert mistakes("budget", as_an_editor_reads(path)) == []
+    if path.parent.name != "procedures":
         assert mistakes("result", budget_engine.evaluate(path).model_dump(mode="json")) == []
 
 

@@ -10,11 +10,12 @@ from budget_engine.documents.dossier import Point, Stated
 from budget_engine.documents.formats.sheet import INFINITE, Cell, Formula, Sheet
 from budget_engine.documents.wording import declarations
 
-WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15]
+WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15, 20]
 _HEADS = [
     *("Quantity", "Source", "Estimate", "Unit", "Amount as stated", "Divisor"),  # A to F
     *("Standard uncertainty u", "Distribution", "Degrees of freedom ν", "Sensitivity c"),  # to J
     *("Contribution |c|·u", "Part of the variance", "Share", "Share² / ν"),  # K to N
+    "Category",
 ]
 _NEARLY_NORMAL = 100000  # degrees of freedom; beyond, one term of a series is exact to 1e-9
 
@@ -42,6 +43,7 @@ def write(sheet: Sheet, point: Point, stated: Stated, truncated: bool) -> Links:
     block.terms()
     links = block.totals(stated, truncated)
     block.matrices()
+    block.categories()
     sheet.row()
     return links
 
@@ -86,6 +88,7 @@ class _Block:
             Formula(f"=J{n}*G{n}*{tied}" if tied else f"=K{n}^2", row.share * self.variance),
             self._share(f"L{n}", row.share),
             None if tied else self._weight(n, row.share, row.dof),
+            row.category,
         )
 
     def _share(self, part: str, share: float) -> Formula:
@@ -156,6 +159,19 @@ class _Block:
         if not math.isclose(own, dof or math.inf, rel_tol=1e-7):
             return dof or INFINITE
         return Formula(f'=IF({weights}>1E-15,{text},"{INFINITE}")', dof or INFINITE)
+
+    def categories(self) -> None:
+        """A u is a number where correlated rows make it more than a sum of squares."""
+        if self.output.categories:
+            self.sheet.row()
+            self.sheet.row("Category", "Standard uncertainty", "Share", look="head")
+        for name, found in self.output.categories.items():
+            rows = [i for i, row in enumerate(self.output.budget) if row.category == name]
+            squares = "+".join(f"K{self.first + index}^2" for index in rows)
+            parts = "+".join(f"L{self.first + index}" for index in rows)
+            live = len(rows) < 300 and sum(index in self.tied for index in rows) < 2
+            u = Formula(f"=SQRT({squares})", found.u) if live else found.u
+            self.sheet.row(name, u, self._share(parts, found.share) if live else found.share)
 
     def matrices(self) -> None:
         for number, group in enumerate(self.output.groups, start=1):

@@ -4,11 +4,12 @@ import io
 
 import xlsxwriter
 
+from budget_engine import sealed
 from budget_engine.documents.blocks import Rich, rich, unmarked
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats import combination
 from budget_engine.documents.formats.sheet import Sheet
-from budget_engine.documents.wording import declarations
+from budget_engine.documents.wording import declarations, tables
 
 _MOST_READINGS = 10_000  # of one series; the record has them all
 _RESULTS = [
@@ -80,7 +81,12 @@ def _readings(sheet: Sheet, dossier: Dossier) -> None:
 
 def _notes(sheet: Sheet, dossier: Dossier) -> None:
     rules = declarations.decision_rules(dossier.stated, dossier.style)
-    models = (f"{stated.name} = {stated.output.model}" for stated in dossier.stated)
+    models = (
+        tables.definition(n, one.model)
+        for p in dossier.points
+        for n, one in p.case.outputs.items()
+        if not n.startswith(sealed.UPSTREAM)
+    )
     notes: list[tuple[str, str | Rich]] = [
         ("Certificate", dossier.document.certificate if dossier.document else ""),
         *(("Missing", name) for name in dossier.missing),
@@ -88,6 +94,11 @@ def _notes(sheet: Sheet, dossier: Dossier) -> None:
         *(("Model", model) for model in dict.fromkeys(models)),
         ("Uncertainty", declarations.uncertainty(dossier)),
         *(("Decision rule", rule) for rule in rules),
+        *(
+            (s.label, tables.comparison_text(s.output))
+            for s in dossier.stated
+            if s.output.comparison
+        ),
         ("Monte Carlo", declarations.validation(dossier)),
         ("Formulas", _LIVE),
         *declarations.provenance(dossier),

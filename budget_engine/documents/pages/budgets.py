@@ -39,6 +39,18 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
         if exact := tables.exact_inputs(point.evaluation, output):
             given = (f"{name} = {amount(value, unit, style)}" for name, value, unit in exact)
             yield Paragraph(rich("Constants: {}.", "; ".join(given)), small=True)
+        if helpers := tables.helpers(point.evaluation, output):
+            yield Paragraph(rich("Helpers: {}.", "; ".join(helpers)), small=True)
+        if subtotals := tables.category_rows(output):
+            names, sizes, shares = zip(*subtotals, strict=True)
+            yield table(
+                rich("Subtotals of {}, by category.", declarations.named(stated)),
+                texts("Category", names),
+                numbers(in_unit("Standard uncertainty", output.unit), sizes, style),
+                numbers("Share in %", (share[:-2] for share in shares), style),
+            )
+        if output.comparison:
+            yield Paragraph(rich("{}", tables.comparison_text(output)))
         if output.groups:
             text = (
                 "Some inputs are correlated, so the contributions do not add in quadrature. Each "
@@ -57,6 +69,9 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
             yield Steps(output.coverage_trace)
         if any(row.contribution for row in output.budget):
             yield _chart(stated, style)
+        if any(found.u for found in output.categories.values()):
+            subtotalled = [(name, found.u) for name, found in output.categories.items()]
+            yield Chart(rich("The same, by category."), _bars(subtotalled, output.unit, style))
 
 
 def _table(stated: Stated, evaluation: results.Evaluation, style: Style) -> Table:
@@ -107,15 +122,19 @@ def _chart(stated: Stated, style: Style) -> Chart:
     ]
     if output.second_order:
         sizes.append(("second-order terms", abs(output.second_order.variance) ** 0.5))
-    sizes.sort(key=lambda entry: -entry[1])
-    bars = [
-        Bar(
-            shortened(name, 150),
-            round(size / sizes[0][1], 4),
-            amount(tables.size_text(size), output.unit, style),
-        )
-        for name, size in sizes[:_MOST_BARS]
-    ]
+    bars = _bars(sizes, output.unit, style)
     which = f"The {_MOST_BARS} largest of {len(sizes)}" if sizes[_MOST_BARS:] else "The"
     name = declarations.named(stated)
     return Chart(rich("{} contributions to the uncertainty of {}.", which, name), bars)
+
+
+def _bars(sizes: list[tuple[str, float]], unit: str, style: Style) -> list[Bar]:
+    largest = sorted(sizes, key=lambda entry: -entry[1])[:_MOST_BARS]
+    return [
+        Bar(
+            shortened(name, 150),
+            round(size / largest[0][1], 4),
+            amount(tables.size_text(size), unit, style),
+        )
+        for name, size in largest
+    ]

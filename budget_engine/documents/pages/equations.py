@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from budget_engine.documents.blocks import Equation, Symbol
-from budget_engine.documents.wording.numerals import typeset
+from budget_engine.documents.wording.numerals import typeset, unit_text
 from budget_engine.expression import tree
-from budget_engine.expression.parser import parse_model
+from budget_engine.expression.parser import parse_written
 from budget_engine.rounding import Style
 
 _LINE = 70  # characters; what is wider is written out flat, so that it can be broken
@@ -20,7 +20,10 @@ _ROOTS = {"sqrt": "", "cbrt": "3"}
 
 def equation(name: str, model: str, style: Style) -> Equation:
     setter = _Setter(style)
-    return Equation([_name(name), _sign("="), *setter.pieces(parse_model(model))])
+    if not isinstance(node := parse_written(model), tree.Compare):
+        return Equation([_name(name), _sign("="), *setter.pieces(node)])
+    solved = _row(Symbol("word", ",\u00a0solved\u00a0for\u00a0"), _name(name))
+    return Equation([*setter.pieces(node.left), _sign("="), *setter.pieces(node.right), solved])
 
 
 def _sign(text: str) -> Symbol:
@@ -83,6 +86,13 @@ class _Setter:
 
     def symbol(self, node: tree.Node) -> Symbol:
         match node:
+            case tree.Quantity(value, unit):
+                return _row(
+                    self.symbol(tree.Number(value)), Symbol("word", f"\u00a0{unit_text(unit)}")
+                )
+            case tree.Call("of", (share, whole)):
+                word = Symbol("word", "\u00a0of\u00a0")
+                return _row(self.symbol(share), word, self.within(whole, tree.rank(whole) < 4))
             case tree.Number(value):
                 return Symbol("number", typeset(_digits(value), self.style))
             case tree.Name(name):

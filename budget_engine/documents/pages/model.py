@@ -12,7 +12,8 @@ from budget_engine.rounding import Style
 
 
 def equations(point: Point, style: Style) -> list[Block]:
-    return [equation(one.name, one.output.model, style) for one in point.stated]
+    outputs = [equation(one.name, one.output.model, style) for one in point.stated]
+    return [*outputs, *(equation(n, h.model, style) for n, h in point.evaluation.helpers.items())]
 
 
 def blocks(dossier: Dossier) -> Iterator[Block]:
@@ -21,6 +22,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     for point in dossier.points:
         for one in point.stated:
             rows.setdefault(one.name, (one.output.description, one.output.unit, {"output": None}))
+        for name, helper in point.evaluation.helpers.items():
+            rows.setdefault(name, (helper.description, helper.unit, {"its formula above": None}))
         for name, item in point.evaluation.inputs.items():
             sources = rows.setdefault(name, (item.description, item.unit, {}))[2]
             sources.update(dict.fromkeys(_sources(point, name)))
@@ -44,7 +47,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     )
     evaluations = [point.evaluation for point in dossier.points]
     if found := dict.fromkeys(pair for one in evaluations for pair in conversions_of(one)):
-        yield Paragraph(rich("These conversions were applied:"), small=True)
+        yield Paragraph(rich("These conversions were applied, and amounts worked out:"), small=True)
         yield Steps([f"For {name}, {text}." for name, text in found])
     if sharing := dict.fromkeys(line for one in evaluations for line in one.sharing):
         yield Steps(list(sharing))

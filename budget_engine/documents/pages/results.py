@@ -16,7 +16,7 @@ from budget_engine.documents.blocks import (
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.wording import declarations, tables
 from budget_engine.documents.wording.numerals import positional, unit_text
-from budget_engine.rounding import Style, figure
+from budget_engine.rounding import Style, figure, relative
 
 
 def in_unit(head: str, unit: str) -> Rich:
@@ -58,9 +58,17 @@ def _reported(stated: list[Stated], style: Style, daggers: bool) -> list[Column]
         numbers(in_unit("Interval\nfrom\n", unit), (ends[0] for ends in intervals), style),
         numbers(in_unit("Interval\nto\n", unit), (ends[1] for ends in intervals), style),
         units,
+        numbers("Relative\n*U*", (_relative(one, style) for one in stated), style),
         numbers("Coverage\nfactor\n*k*", (f"{one.k:f}" for one in stated), style),
         numbers("Coverage\nprobability\n*p* in %", (f"{one.percent:f}" for one in stated), style),
     ]
+
+
+def _relative(stated: Stated, style: Style) -> str:
+    if not stated.output.relative or stated.output.U_relative is None:
+        return ""
+    share, unit = relative(stated.output.U_relative, style)
+    return f"{share:f} {unit}"
 
 
 def _limits(stated: list[Stated], style: Style) -> list[Column]:

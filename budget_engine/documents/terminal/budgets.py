@@ -51,7 +51,7 @@ def _evaluation(screen: Screen, evaluation: results.Evaluation, explain: bool) -
         )
     if explain:
         conversions = [f"{name}, {text}" for name, text in tables.conversions_of(evaluation)]
-        _steps(screen, "Conversions", conversions)
+        _steps(screen, "Conversions and amounts", conversions)
         _steps(screen, "Points of upstream budgets", evaluation.sharing)
     for name, output in evaluation.outputs.items():
         _output(screen, name, output, evaluation, explain)
@@ -99,11 +99,18 @@ def _output(
     screen: Screen, name: str, output: results.Output, evaluation: results.Evaluation, explain: bool
 ) -> None:
     screen.gap()
-    screen.text(f"{name} = {output.model}", rest="    ")
+    screen.text(tables.definition(name, output.model), rest="    ")
+    for helper in tables.helpers(evaluation, output):
+        screen.text(helper, "    ", "      ")
     if exact := tables.constants(evaluation, output):
         screen.text(f"with {', '.join(exact)}", "    ", "    ")
     if rows := [_row(line) for line in tables.budget_lines(evaluation, output)]:
         screen.table([*_HEADER, ""], rows, left=(0, 3, 8))
+    if output.categories:
+        header = ["Category", with_unit("u in", output.unit) if output.unit else "u", "Share"]
+        screen.table(header, tables.category_rows(output), left=(0,))
+    if output.constants:
+        screen.table(["Constant", "Value", "Sensit."], list(map(_constant, output.constants)), (0,))
     screen.gap()
     if output.groups:
         screen.text("Some inputs are correlated; each share includes half of its covariances.")
@@ -111,10 +118,15 @@ def _output(
     for step in output.coverage_trace if explain else ():
         screen.text(step, "  - ", "    ")
     if output.raised_to_cmc:
-        screen.text(f"U is raised to the CMC of {with_unit(figure(output.cmc or 0), output.unit)}.")
+        screen.text(
+            f"{'The shorter side' if output.uneven else 'U'} is raised to the CMC of "
+            f"{with_unit(figure(output.cmc or 0), output.unit)}."
+        )
     screen.lines.append(one_line(output.statement))
     if output.conformity:
         screen.text(tables.conformity_text(output), rest="  ")
+    if output.comparison:
+        screen.text(tables.comparison_text(output), rest="  ")
     if found := output.monte_carlo:
         trials = f"{found.trials:,} trials{' (adaptive)' * found.adaptive}"
         screen.paragraph(f"Monte Carlo: {trials}, seed {found.seed}")
@@ -126,6 +138,11 @@ def _output(
         ]
         screen.table(header, tables.monte_carlo_rows(output), left=(0,))
         screen.text(found.explanation)
+
+
+def _constant(found: results.Constant) -> list[str]:
+    slope = "none" if found.sensitivity is None else f"{found.sensitivity + 0:.4g}"
+    return [found.input, with_unit(f"{found.value:.15g}", found.unit), slope]
 
 
 def _row(line: tables.Line) -> list[str]:

@@ -10,7 +10,7 @@ from budget_engine.documents.wording import tables
 
 _COLUMNS = (
     "budget point output input component value unit u distribution dof sensitivity contribution "
-    "share k U probability decision method removed statement low high"
+    "share k U probability decision method removed statement low high category"
 )
 
 
@@ -58,13 +58,24 @@ def as_markdown(result: results.Result, explain: bool) -> str:
             blocks.append(f"## {markdown(name)}" + (f" at {markdown(point)}" if point else ""))
             blocks.append(
                 markdown(
-                    ", ".join([f"{name} = {output.model}", *tables.constants(evaluation, output)])
+                    ", ".join(
+                        [
+                            tables.definition(name, output.model),
+                            *tables.helpers(evaluation, output),
+                            *tables.constants(evaluation, output),
+                        ]
+                    )
                 )
             )
             lines = tables.budget_lines(evaluation, output)
             rows = [["– " * line.indented + line.name, *line.cells()[1:]] for line in lines]
             blocks.append("\n".join(markdown_table(tables.BUDGET_HEADER, rows, {1, 2, 4, 5, 6, 7})))
             blocks += [markdown(tables.combination(output)), f"**{markdown(output.statement)}**"]
+            if subtotals := tables.category_rows(output):
+                blocks.append(
+                    "\n".join(markdown_table(["Category", "u", "Share"], subtotals, {1, 2}))
+                )
+            blocks += [markdown(tables.comparison_text(output))] if output.comparison else []
             if explain and output.coverage_trace:
                 blocks.append("\n".join(f"- {markdown(step)}" for step in output.coverage_trace))
             blocks += [markdown(tables.conformity_text(output))] if output.conformity else []

@@ -13,7 +13,7 @@ def summary(screen: Screen, name: str, points: list[results.Point], style: round
     rows = [_row(point, point.outputs[name], style) for point in points]
     header = [title for title in rows[0] if any(row[title] for row in rows)]
     screen.gap()
-    screen.text(f"{name} = {outputs[0].model}", rest="    ")
+    screen.text(tables.definition(name, outputs[0].model), rest="    ")
     screen.table(
         header,
         [[row[title] for title in header] for row in rows],
@@ -36,13 +36,23 @@ def summary(screen: Screen, name: str, points: list[results.Point], style: round
 
 def _row(point: results.Point, output: results.Output, style: rounding.Style) -> dict[str, str]:
     (value, expanded), judged = tables.stated(output, style), output.conformity
+    compared = output.comparison
     return {
         "Point": point.name,
         "Value": with_unit(value, output.unit),
         "U": "*" * output.raised_to_cmc + with_unit(expanded, output.unit),
         "k": "" if output.uneven else f"{output.k:.2f}",
+        "Rel. U": _relative(output, style),
+        "En": "" if not compared or compared.En is None else f"{compared.En:.2f}",
         "Readings": ", ".join(dict.fromkeys(r.method for _, _, r in tables.series_of(point))),
         "Decision": judged.decision if judged else "",
         "Conforms": tables.chance_text(judged.probability) if judged else "",
         "Monte Carlo": output.monte_carlo.verdict if output.monte_carlo else "",
     }
+
+
+def _relative(output: results.Output, style: rounding.Style) -> str:
+    if not output.relative or output.U_relative is None:
+        return ""
+    share, unit = rounding.relative(output.U_relative, style)
+    return f"{style.mark(f'{share:f}')} {unit}"

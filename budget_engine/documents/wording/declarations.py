@@ -126,6 +126,8 @@ def provenance(dossier: Dossier) -> list[tuple[str, str | Rich]]:
         found.append(("Upstream rule pack" if number else "Rule pack", text))
     if ran := record.monte_carlo:
         found.append(("Monte Carlo seed", str(ran.seed)))
+    for file in record.budget.files:
+        found.append(("File, SHA-256", words(f"{file.name}\n") + words(file.sha256, "code")))
     found.append(("Budget, SHA-256", words(record.result.hash, "code")))
     if record.hash:
         found.append(("Record, SHA-256", words(record.hash, "code")))

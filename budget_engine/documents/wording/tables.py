@@ -6,7 +6,7 @@ from itertools import groupby
 
 from budget_engine import results, rounding
 from budget_engine.expression import tree
-from budget_engine.expression.parser import parse_model
+from budget_engine.expression.parser import parse_written
 from budget_engine.rounding import estimate_text, figure, percent, with_unit
 
 BUDGET_HEADER = [
@@ -126,12 +126,64 @@ def budget_lines(evaluation: results.Evaluation, output: results.Output) -> list
     return lines
 
 
+def _reached(evaluation: results.Evaluation, output: results.Output) -> list[str]:
+    """The names in a model, and in the helpers that it uses."""
+    names = tree.names(parse_written(output.model))
+    for name in names:
+        if name in evaluation.helpers:
+            names += [
+                n
+                for n in tree.names(parse_written(evaluation.helpers[name].model))
+                if n not in names
+            ]
+    return names
+
+
+def definition(name: str, model: str) -> str:
+    return f"{name} from {model}" if "=" in model else f"{name} = {model}"
+
+
+def helpers(evaluation: results.Evaluation, output: results.Output) -> list[str]:
+    """Each that the output uses, with its value."""
+    found = (
+        (n, evaluation.helpers[n]) for n in _reached(evaluation, output) if n in evaluation.helpers
+    )
+    return [
+        f"{definition(name, one.model)}, which is {with_unit(helper_value(one), one.unit)}"
+        for name, one in found
+    ]
+
+
+def helper_value(helper: results.Helper) -> str:
+    return _estimate(helper.value, helper.u) if helper.u else _short(helper.value, 10)
+
+
+def category_rows(output: results.Output) -> list[list[str]]:
+    """Under the header: category, its u, and its share."""
+    return [
+        [name, size_text(one.u), f"{100 * one.share + 0:.1f} %"]
+        for name, one in output.categories.items()
+    ]
+
+
+def comparison_text(output: results.Output) -> str:
+    found = output.comparison
+    assert found
+    other = with_unit(f"{_short(found.value, 12)} ± {figure(found.U, 2)}", output.unit)
+    if found.En is None or found.zeta is None:
+        return f"Compared with {other}: neither result has an uncertainty."
+    verdict = "agree" if abs(found.En) <= 1 else "disagree"
+    return (
+        f"Compared with {other}: En = {found.En:.2f}, ζ = {found.zeta:.2f}; the results {verdict}."
+    )
+
+
 def exact_inputs(
     evaluation: results.Evaluation, output: results.Output
 ) -> list[tuple[str, str, str]]:
     """The name, value and unit of each constant that the model names."""
     rows, inputs = {row.input for row in output.budget}, evaluation.inputs
-    names = (n for n in tree.names(parse_model(output.model)) if n in inputs and n not in rows)
+    names = (n for n in _reached(evaluation, output) if n in inputs and n not in rows)
     return [
         (name, _short(inputs[name].value, 15), inputs[name].unit)
         for name in names
@@ -271,5 +323,6 @@ def series_of(evaluation: results.Evaluation) -> list[tuple[str, results.Input, 
 def conversions_of(evaluation: results.Evaluation) -> list[tuple[str, str]]:
     """Each conversion that was applied, with the input or output that it was for."""
     inputs = ((name, item.conversions) for name, item in evaluation.inputs.items())
+    helpers = ((name, item.conversions) for name, item in evaluation.helpers.items())
     outputs = ((name, item.conversions) for name, item in evaluation.outputs.items())
-    return [(name, text) for name, texts in (*inputs, *outputs) for text in texts]
+    return [(name, text) for name, texts in (*inputs, *helpers, *outputs) for text in texts]

@@ -6,9 +6,9 @@ from dataclasses import replace
 from budget_engine import files, sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.observations.methods import METHODS
-from budget_engine.quantities import amounts, measures, units
+from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.inputs import directions, profiles, readings, type_b
+from budget_engine.spec.inputs import directions, pooled, profiles, readings, type_b
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -20,12 +20,22 @@ def unit_of(item: models.Input) -> Unit:
             return units.parse_unit(item.unit)
     if item.value is not None:
         with at("value"):
-            return amounts.quantity(item.value)[1]
+            return _unit_in(item.value)
     if item.readings is not None:
         with at("readings"):
             return readings.unit_written(item.readings)
     with at("limits"):
-        return next((u for end in item.limits or () if (u := amounts.quantity(end)[1])), PURE)
+        return next((u for end in item.limits or () if (u := _unit_in(end))), PURE)
+
+
+def _unit_in(written: object) -> Unit:
+    """A formula's is known only with the other inputs."""
+    try:
+        return amounts.quantity(written)[1]
+    except BudgetError:
+        if formulas.parsed(written):
+            return PURE
+        raise
 
 
 def policy_of(*layers: models.Policy | None) -> sealed.Policy:
@@ -47,6 +57,7 @@ def seal(
     context = replace(given, bare=PURE)
     _check_keys(item, unit, problems)
     fields: dict[str, object] = {"unit": unit.text, "description": item.description}
+    fields["category"] = item.category
     steps = [p.resolution for p in (item, *item.components) if p.resolution is not None]
     with Problems().catch():  # a mistake here is reported with its component, below
         step = amounts.amount(steps[0], context.under("resolution")) if steps else None
@@ -58,15 +69,17 @@ def seal(
     fields["components"] = _components(item, context, problems, space)
     if item.readings is not None:
         with problems.catch("readings"):
-            series = readings.seal(item.readings, given.under("readings"), space)
+            series = readings.seal(
+                item.readings, replace(given, key="readings", formulas=None), space
+            )
             fields["readings"] = directions.together(series, context)
         with problems.catch("law"):
             fields["law"] = _law(item.law, unit, space)
         with problems.catch():
             fields["policy"] = policy_of(defaults, item.policy)
         if item.pooled:
-            with problems.catch("pooled", "sd"):
-                fields["pooled"] = _pooled(item.pooled, context.under("pooled sd"))
+            with problems.catch("pooled"):
+                fields["pooled"] = pooled.seal(item.pooled, context.under("pooled sd"), space)
     problems.raise_any()
     return sealed.Input.model_validate(fields | {"conversions": context.ledger.conversions})
 
@@ -161,13 +174,6 @@ def _law(written: str | models.LawKeys | None, unit: Unit, space: Workspace) -> 
     if written.alpha:
         return sealed.Law(name="alpha", alpha=sealed.Alpha(a=written.alpha.a, b=written.alpha.b))
     return sealed.Law(name="kurtosis", kurtosis=written.kurtosis)
-
-
-def _pooled(written: models.Pooled, context: amounts.Context) -> sealed.Pooled:
-    sd = amounts.amount(written.sd, context)
-    if sd == sealed.Amount():
-        raise BudgetError("a pooled sd cannot be zero; give `resolution` instead")
-    return sealed.Pooled(sd=sd, dof=None if written.dof == math.inf else written.dof)
 
 
 def rough_value(item: sealed.Input) -> float:

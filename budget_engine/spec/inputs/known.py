@@ -3,10 +3,13 @@
 from dataclasses import dataclass, replace
 
 from budget_engine import files, sealed
-from budget_engine.errors import at
+from budget_engine.errors import BudgetError, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
+from budget_engine.observations import series
+from budget_engine.observations.rules.decision import decide
 from budget_engine.quantities import amounts, checked_models, measures
+from budget_engine.quantities.formulas import Formulas, is_plain_value
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure
 from budget_engine.quantities.units import PURE, Unit
@@ -14,6 +17,8 @@ from budget_engine.spec.chains import Chain, Key
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+
+_BY_THE_MEAN, _LONGEST_DECIDED = ("calibrated", "gum"), 100_000
 
 
 @dataclass(frozen=True)
@@ -25,10 +30,19 @@ class Known:
 
 
 def of_estimate(
-    name: str, item: models.Input, policy: models.Policy | None, space: Workspace, bare: Unit = PURE
+    name: str,
+    item: models.Input,
+    policy: models.Policy | None,
+    space: Workspace,
+    bare: Unit = PURE,
+    formulas: Formulas | None = None,
 ) -> Known:
     """`bare` is the unit under which its readings were written, if that is not its own."""
-    context = replace(_context(name, item, estimates.unit_of(item), Ledger()), bare=bare)
+    unit = estimates.unit_of(item)
+    if formulas and item.unit is None and not is_plain_value(item.value, formulas.declared):
+        with at("value"):
+            unit = formulas.unit_of(str(item.value))
+    context = replace(_context(name, item, unit, Ledger()), bare=bare, formulas=formulas)
     one = estimates.seal(item, context, policy, space)
     space.pass_on(context.ledger)
     value, fixed = estimates.rough_value(one), not one.components and not one.readings
@@ -38,7 +52,9 @@ def of_estimate(
     return Known(one, measure, value)
 
 
-def of_link(name: str, item: models.Input, chain: Chain, space: Workspace) -> Known:
+def of_link(
+    name: str, item: models.Input, chain: Chain, space: Workspace, formulas: Formulas
+) -> Known:
     """An input that is another budget's output."""
     unit, ledger = estimates.unit_of(item), Ledger()
     path = files.beside(space.folder, item.from_ or "")
@@ -54,7 +70,8 @@ def of_link(name: str, item: models.Input, chain: Chain, space: Workspace) -> Kn
         with at("difference" if wanted.unit is None else "unit"):
             here = checked_models.restated(here, wanted, {name: value}, ledger)
     space.subject = name
-    one = estimates.seal(item, _context(name, item, here.unit, ledger), None, space)
+    context = replace(_context(name, item, here.unit, ledger), formulas=formulas)
+    one = estimates.seal(item, context, None, space)
     space.pass_on(ledger)
     formula = tree.unparse(tree.substituted(here.node, {name: there.node}))
     return Known(
@@ -68,3 +85,17 @@ def of_link(name: str, item: models.Input, chain: Chain, space: Workspace) -> Kn
 def _context(name: str, item: models.Input, unit: Unit, ledger: Ledger) -> amounts.Context:
     named = measures.named_as_difference(name)
     return amounts.Context(ledger.read(unit), ledger, difference=item.difference, named=named)
+
+
+def by_rules(one: Known, pack: sealed.Pack) -> Known:
+    """With the estimate that the rules will choose, where that may not be the mean."""
+    item = one.item
+    usual = item.law == sealed.Law() and item.policy == sealed.Policy()
+    if not item.readings or (usual and not item.readings.groups and pack.name in _BY_THE_MEAN):
+        return one
+    if len(item.readings.values or ()) > _LONGEST_DECIDED:
+        return one
+    try:
+        return replace(one, value=decide(series.of_input(item, 0.95), pack).estimate.value)
+    except BudgetError:  # it is reported when the budget is evaluated
+        return one

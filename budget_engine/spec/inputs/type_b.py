@@ -8,7 +8,7 @@ from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.quantities import amounts
 from budget_engine.spec.syntax import models
 
-FORMS = ("standard", "expanded", "half_width", "limits")
+FORMS = ("standard", "expanded", "half_width", "limits", "rms")
 _SHAPE_KEYS = {"beta": "trapezoidal", "inexactness": "curvilinear"}
 _DETAILS = ("k", "probability", "distribution", "beta", "inexactness", "dof", "reliability")
 
@@ -77,7 +77,9 @@ def seal(item: models.TypeB, name: str, context: amounts.Context) -> list[sealed
             distribution="rectangular",
         )
         found.append(component.model_copy(update=common) if own else component)
-    return [part.model_copy(update={"shared": item.shared}) for part in found]
+    return [
+        part.model_copy(update={"shared": item.shared, "category": item.category}) for part in found
+    ]
 
 
 def _main_form(
@@ -94,6 +96,9 @@ def _main_form(
     if form == "limits":
         low, high = ends(item, context)
         size = sealed.Amount(absolute=(high - low) / 2)
+    elif item.rms:
+        with at(form):
+            size = _root_mean_square(item.rms, context.under(name or form))
     else:
         with at(form):
             size = amounts.amount(getattr(item, form), context.under(name or form))
@@ -115,3 +120,16 @@ def _main_form(
         beta=item.beta,
         inexactness=slack,
     )
+
+
+def _root_mean_square(written: list[str | float], context: amounts.Context) -> sealed.Amount:
+    """The deviations may have either sign."""
+    sizes = [
+        amounts.amount(x.lstrip("+-−– ") if isinstance(x, str) else abs(x), context)
+        for x in written
+    ]
+    parts = zip(*((size.absolute, size.relative) for size in sizes), strict=True)
+    absolute, relative = (math.hypot(*part) / math.sqrt(len(sizes)) for part in parts)
+    if absolute and relative:
+        raise BudgetError("some of these are shares and some are amounts; write them all alike")
+    return sealed.Amount(absolute=absolute, relative=relative)

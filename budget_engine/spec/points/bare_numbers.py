@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from budget_engine.errors import BudgetError, Problems, listed
-from budget_engine.quantities import amounts, units
+from budget_engine.expression import tree
+from budget_engine.quantities import amounts, formulas, units
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs.type_b import FORMS
 from budget_engine.spec.points.overlay import overlay
 from budget_engine.spec.workspace import Workspace
 
 _AMOUNTS = {*FORMS, "value", "resolution", "inexactness", "sd", "low", "high", "within"}
-_AMOUNTS |= {"cmc", "target"}
-_NESTED = {"components", "pooled", "tolerance"}
+_AMOUNTS |= {"cmc", "target", "near"}
+_NESTED = {"components", "pooled", "tolerance", "compare"}
 _CODE = "unit-assumed"
 
 
@@ -29,7 +30,7 @@ class BareNumbers:
         plain = overlay(base, own)
         if not here or written == here:
             return plain
-        kept = overlay(_with_unit(base, written or here), own)
+        kept = overlay(with_unit(base, written or here), own)
         bare = [key for key in plain if key != "readings" and plain[key] != kept[key]]
         if not bare:
             return plain
@@ -68,7 +69,7 @@ def _factor(source: Unit, target: Unit) -> float | None:
         return None
 
 
-def _with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
+def with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
     # Zero is the same in any unit, unless it is a point on a scale.
     has_zero = keys.get("difference") is False or (unit.level and not keys.get("difference"))
 
@@ -76,13 +77,20 @@ def _with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
         if isinstance(written, list | tuple):
             return [amount(end) for end in written]
         with Problems().catch():  # a mistake is reported when the amount is read
+            node = formulas.parsed(written, ())
+            if node and " of " not in str(written).partition("(")[0]:
+                return (
+                    written
+                    if node == (kept := formulas.with_unit(node, unit))
+                    else tree.unparse(kept)
+                )
             if str(written).strip("0.") or has_zero:
                 return amounts.with_unit(written, unit)
         return written
 
     def nested(written: Any) -> Any:
         if isinstance(written, Mapping):
-            return _with_unit(written, unit)
+            return with_unit(written, unit)
         return [nested(part) for part in written]
 
     return {

@@ -8,6 +8,7 @@ from budget_engine.spec.inputs.type_b import FORMS
 # A point that gives one key of a set replaces whichever of them the budget had.
 _RIVALS = (
     {"value", "readings", "from"},
+    {"model", "solve"},
     {"dof", "reliability"},
     {"k", "probability"},
     {"low", "within"},
@@ -24,15 +25,21 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
         gone |= _OF_A_FORM
     if "value" in own:
         gone |= _OF_READINGS
+    if "readings" in own:  # within `pooled`
+        gone |= {"sd", "dof"} if "sd" in base else set()
+    if "sd" in own:
+        gone.add("readings")
+    if "model" in own:
+        gone.add("near")
     result = {key: value for key, value in base.items() if key not in gone} | dict(own)
-    for key in ("tolerance", "policy", "pooled"):
+    for key in ("tolerance", "policy", "pooled", "compare"):
         if isinstance(base.get(key), Mapping) and isinstance(own.get(key), Mapping):
             result[key] = overlay(base[key], own[key])
     parts = own.get("components")
     if (
-        "components" in base
+        isinstance(base.get("components"), list)
         and isinstance(parts, list)
-        and all(isinstance(p, Mapping) for p in parts)
+        and all(isinstance(p, Mapping) for p in (*parts, *base["components"]))
     ):
         result["components"] = _components(base["components"], parts)
     return result

@@ -1,6 +1,6 @@
 """The keys of an input, an output or the plan at one point."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from budget_engine.errors import Problems
@@ -8,12 +8,15 @@ from budget_engine.quantities import measures, units
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.inputs.known import Known
+from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points import bare_numbers
 from budget_engine.spec.points.overlay import overlay
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
 from budget_engine.spec.workspace import Workspace
+
+_LIMITS = {"tolerance", "cmc", "compare"}
 
 
 class PointKeys:
@@ -34,27 +37,32 @@ class PointKeys:
         keys = self.bare.laid_over(base, own, written, here)
         return validated(models.Input, keys), bare_numbers.of_readings(own, written, here)
 
-    def outputs(
-        self,
-        point: models.Point,
-        inputs: Mapping[str, Known],
-        declared: Collection[str],
-        problems: Problems,
-    ) -> tuple[dict[str, models.Output], models.Plan | None]:
-        items = {}
+    def formulas(self, point: models.Point, problems: Problems) -> dict[str, models.Helper]:
+        """The helpers, and then the outputs."""
+        items: dict[str, models.Helper] = {
+            name: models.Helper(model=item) if isinstance(item, str) else item
+            for name, item in self.spec.let.items()
+        }
         for name, item in self.spec.outputs.items():
             with problems.catch("outputs", name):
                 if name in point.outputs:
                     keys = overlay(self.data["outputs"][name], point.outputs[name])
                     item = validated(models.Output, keys)
                 items[name] = item
+        return items
+
+    def limits(
+        self, point: models.Point, inputs: Mapping[str, Known], outputs: Outputs
+    ) -> tuple[dict[str, models.Output], models.Plan | None]:
+        """The outputs and the plan, with each bare number in the unit that it was written under."""
+        items = {n: item for n, item in outputs.items.items() if isinstance(item, models.Output)}
         plan = self.spec.plan
-        limited = [n for n, item in items.items() if item.tolerance or item.cmc is not None]
+        limited = [n for n, item in items.items() if item.model_fields_set & _LIMITS]
         if not point.name or not (limited or plan):
             return items, plan
         own = {name: one.measure.unit for name, one in inputs.items()}
-        here = self._units(items, own, inputs, declared)
-        written = self._units(self.spec.outputs, own | self._as_written(point), inputs, declared)
+        here = {name: measure.unit for name, measure in outputs.known.items()}
+        written = self._units(own | self._as_written(point), inputs, outputs)
         for name in (name for name in limited if name in here):
             self.space.subject, changes = name, point.outputs.get(name, {})
             if (unit := written.get(name, PURE)) != here[name]:
@@ -84,27 +92,21 @@ class PointKeys:
         return found
 
     def _units(
-        self,
-        items: Mapping[str, models.Output],
-        given: Mapping[str, Unit],
-        inputs: Mapping[str, Known],
-        declared: Collection[str],
+        self, given: Mapping[str, Unit], inputs: Mapping[str, Known], like: Outputs
     ) -> dict[str, Unit]:
-        """The unit of each quantity, with the inputs in the `given` ones."""
-        key = (*given.items(), *((name, item.model, item.unit) for name, item in items.items()))
+        """Each quantity's unit by the budget's own keys, with the inputs in the `given` ones."""
+        key = tuple(given.items())
         if key not in self._yielded:
-            known = {
-                name: one.measure
-                if one.measure.unit == given[name]
-                else measures.named(name, given[name], one.value, one.measure.fixed)
-                for name, one in inputs.items()
-            }
-            values = {name: one.value for name, one in inputs.items()}
-            outputs = Outputs(known, values, Workspace(self.space.folder))
-            plain = {"tolerance": None, "cmc": None}
-            outputs.seal(
-                {n: one.model_copy(update=plain) for n, one in items.items()}, declared, Problems()
+            items = self.formulas(models.Point(), Problems())
+            outputs = Outputs(
+                items, like.declared, Workspace(self.space.folder, draft=True), Problems()
             )
+            for name, one in inputs.items():
+                restated = measures.named(name, given[name], one.value, one.measure.fixed)
+                outputs.known[name] = one.measure if one.measure.unit == given[name] else restated
+                outputs.values[name] = one.value
+            for name in in_order(outputs.needs)[0]:
+                outputs.add(name)
             stated = {n: u for n, one in items.items() if (u := units.try_unit(one.unit or ""))}
-            self._yielded[key] = {name: one.unit for name, one in known.items()} | stated
+            self._yielded[key] = {name: one.unit for name, one in outputs.known.items()} | stated
         return self._yielded[key]

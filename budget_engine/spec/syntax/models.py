@@ -52,6 +52,9 @@ class TypeB(Strict):
     probability: Probability | None = _key("The coverage probability of `expanded`.")
     half_width: Amount | None = _key("Half the width of the interval that holds the quantity.")
     limits: tuple[Amount, Amount] | None = _key("The interval's ends, [low, high].")
+    rms: Annotated[list[Amount], Field(min_length=1)] | None = _key(
+        "Deviations whose root mean square is a standard uncertainty."
+    )
     resolution: Amount | None = _key("The display's step δ, which counts δ/√12.")
     distribution: _Distribution | None = None
     beta: Annotated[Number, Field(ge=0, le=1)] | None = _key("A trapezoid's top over its base.")
@@ -61,6 +64,7 @@ class TypeB(Strict):
         "The relative uncertainty of the uncertainty (GUM G.4.2), as in 25 %."
     )
     shared: bool | None = _key("Whether its error is one and the same at all points.")
+    category: Text = Field("", description="For subtotals in the budget.")
 
 
 class Component(TypeB):
@@ -154,8 +158,12 @@ class LawKeys(Strict):
     alpha: Alpha | None = _key("The fit α = a·ln n + b.")
 
 
+_Readings = Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SERIES]
+
+
 class Pooled(Strict):
-    sd: Amount
+    sd: Amount | None = None
+    readings: _Readings | None = _key("Earlier readings, which give the sd and its dof.")
     dof: Dof | None = None
 
 
@@ -171,9 +179,7 @@ class Input(TypeB):
     unit: Text | None = None
     difference: bool | None = _key(_DIFFERENCE)
     components: list[Component] = Field([], description="Several Type B sources.")
-    readings: Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SERIES] | None = (
-        _key("A list, text, a file, a summary, extremes or groups.")
-    )
+    readings: _Readings | None = _key("A list, text, a file, a summary, extremes or groups.")
     law: (
         Annotated[
             Annotated[_Law, Tag("<text>")] | Annotated[LawKeys, Tag("<map>")],
@@ -198,11 +204,22 @@ class Tolerance(Strict):
     )
 
 
-class Output(Strict):
-    model: Text = Field(description="Arithmetic on inputs and other outputs.")
+class Compare(TypeB):
+    value: Amount
+
+
+class Helper(Strict):
+    model: Text = Field("", description="Arithmetic on inputs, helpers and other outputs.")
+    solve: Text = Field("", description="In place of `model`: an equation in this quantity.")
+    near: Amount | None = _key("A value close to the root that is meant, with the unknown's unit.")
     unit: Text | None = None
     difference: bool | None = _key(_DIFFERENCE)
     description: Text = ""
+
+
+class Output(Helper):
+    relative: bool = Field(False, description="State U as a share of the value too.")
+    compare: Compare | None = _key("Another result, for En and ζ.")
     tolerance: Tolerance | None = None
     cmc: Amount | None = _key("The least U that the lab may report.")
 
@@ -318,12 +335,16 @@ class Budget(Strict):
     """A measurement-uncertainty budget."""
 
     format: Whole = 1
+    extends: _TextOrTexts | None = _key("Budgets over whose keys this file's are laid.")
     title: Text = ""
     description: Text = ""
     rules: Text = Field("calibrated", description="calibrated, published, gum, or a pack's path.")
     coverage: Coverage | None = None
     order: Annotated[Whole, Field(ge=1, le=2)] = 1
     policy: Policy | None = None
+    let: dict[str, Annotated[_Text | Annotated[Helper, Tag("<map>")], _NAME_OR_KEYS]] = Field(
+        {}, description="Helper formulas, which are not reported."
+    )
     outputs: dict[str, Output] = Field(min_length=1)
     inputs: dict[str, Input] = Field({})
     correlations: list[Correlation] = Field([])

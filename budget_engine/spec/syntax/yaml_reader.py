@@ -5,7 +5,7 @@ Only PyYAML's parser is used. Every scalar stays text until its key gives it a m
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -29,10 +29,12 @@ _HINTS = {
 
 class Map(dict[str, Any]):
     lines: dict[str, int]
+    files: Mapping[str, str] = {}  # for the keys that another file gave, with all below them
 
 
 class Seq(list[Any]):
     lines: list[int]
+    files: Mapping[int, str] = {}
 
 
 @dataclass
@@ -44,26 +46,25 @@ class Source:
     folder: Path = Path()
     problems: list[Problem] = field(default_factory=list)  # that did not stop the reading
     guessed_encoding: str | None = None
+    layers: dict[str, str] = field(
+        default_factory=dict
+    )  # the files that it is made of, with hashes
 
-    def line(self, keys: Keys) -> int | None:
-        node, line = self.data, 1 if self.name else None
+    def place(self, keys: Keys) -> tuple[str | None, int | None]:
+        node, name, line = self.data, self.name, 1 if self.name else None
         for key in keys:
             try:
-                node, line = node[key], node.lines[key]
+                node, line, name = node[key], node.lines[key], node.files.get(key, name)
             except (LookupError, TypeError, AttributeError):
                 break
-        return line
+        return name, line
 
     def locate(self, error: BudgetError) -> BudgetError:
-        placed = [
-            p if p.file else replace(p, file=self.name, line=self.line(p.keys))
-            for p in error.problems
-        ]
+        placed = []
+        for problem in error.problems:
+            name, line = self.place(problem.keys)
+            placed.append(problem if problem.file else replace(problem, file=name, line=line))
         return BudgetError(*sorted(placed, key=lambda p: (p.file != self.name, p.line or 0)))
-
-
-def read(path: Path) -> Source:
-    return parse(files.read_bytes(path, limits.YAML_BYTES), str(path), path.parent)
 
 
 def parse(content: bytes, name: str, folder: Path) -> Source:
