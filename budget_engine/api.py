@@ -10,9 +10,11 @@ from budget_engine.operations import Location, budgets
 from budget_engine.spec.seal import Given
 
 
-def evaluate(budget: Given, *, rules: Location | None = None) -> results.Result:
+def evaluate(
+    budget: Given, *, rules: Location | None = None, between_points: bool = False
+) -> results.Result:
     """Evaluate a budget, given as a path or a dict, by the GUM. `rules` overrides its pack."""
-    return budgets.evaluate(budget, rules).result
+    return budgets.evaluate(budget, rules, between_points=between_points).result
 
 
 def validate(

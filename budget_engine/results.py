@@ -265,13 +265,37 @@ class Correlation(Figures):
     r: float
 
 
+class Coefficient(Figures):
+    value: float
+    u: float
+
+
 class Fit(Figures):
+    """`r` is the correlation of an intercept with its slope, and not the regression's."""
+
     intercept: str
     slope: str
     n: int
     residual_sd: float
-    r: float
+    r: float | None
     origin: str
+    name: str = ""
+    coefficients: list[Coefficient] = []  # lowest power first, in the units of x and y
+    covariance: list[list[float]] = []
+    dof: float | None = None
+    residuals: list[float] = []
+    chi_square: float | None = None
+    x_unit: str = ""
+    y_unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name or ", ".join(filter(None, (self.intercept, self.slope)))
+
+
+class PointCorrelations(Figures):
+    points: list[str]
+    r: list[list[float]]
 
 
 class Evaluation(Figures):
@@ -297,6 +321,7 @@ class Result(Evaluation):
     hash: str
     files: list[File] = []
     points: list[Point] = []
+    point_correlations: dict[str, PointCorrelations] = {}  # by output, on request
 
     def evaluations(self) -> list[tuple[str, Evaluation]]:
         """Each point by name, or the budget itself with no name."""

@@ -57,6 +57,7 @@ class Component(Sealed):
     description: str = ""
     shared: bool | None = None  # across points; None leaves it to whether a point changes it
     category: str = ""
+    statistical: bool = False  # so of Type A
 
 
 class Alpha(Sealed):
@@ -158,6 +159,7 @@ class Output(Sealed):
     helper: bool = False  # it is not reported
     relative: bool = False
     compare: Comparison | None = None
+    responses: list[tuple[str, str]] = []  # a fit's first coefficient, and a y that is read back
 
 
 class Correlation(Sealed):
@@ -170,6 +172,27 @@ class Fit(Sealed):
     slope: str
     x: list[float]
     y: list[float]
+    source: str = ""
+    x_unit: str = ""
+
+
+class Curve(Sealed):
+    """A polynomial fit. Its `coefficients` are inputs, for the powers of a centred and scaled x."""
+
+    name: str = ""
+    coefficients: list[str]
+    x: list[float]
+    y: list[float]
+    degree: int = 1
+    through_zero: bool = False
+    in_x: bool = False  # the coefficients are those of x itself: an intercept and a slope
+    u_y: list[float] | None = None
+    u_x: list[float] | None = None
+    weights: list[float] | None = None
+    covariance: list[list[float]] | None = None  # of y; the coefficients are then formulas of y
+    responses: list[str] = []  # the inputs whose readings share the residuals' sd
+    x_unit: str = ""
+    y_unit: str = ""
     source: str = ""
 
 
@@ -190,6 +213,7 @@ class Case(Sealed):
     correlations: list[Correlation] = []
     simultaneous: list[list[str]] = []
     fits: list[Fit] = []
+    curves: list[Curve] = []
     plan: Plan | None = None
     sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
 
@@ -342,7 +366,9 @@ class Budget(Sealed):
         Packs count by name, as a later release adds rules; the figures are compared besides.
         """
         words = {"__all__": {"conversions"}}
-        case: Any = {"inputs": words, "outputs": words, "sharing": True}
+        outputs = {"__all__": {"conversions", "responses"}}
+        case: Any = {"inputs": words, "outputs": outputs, "sharing": True}
+        case["fits"] = {"__all__": {"x_unit"}}
         plain = self.model_dump(
             mode="json", exclude_defaults=True, exclude={"cases": {"__all__": case}}
         )

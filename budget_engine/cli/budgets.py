@@ -76,6 +76,9 @@ def run(
         bool, typer.Option("--explain", help="Show why each method was chosen.")
     ] = False,
     points: options.Points = False,
+    between_points: Annotated[
+        bool, typer.Option("--between-points", help="Give the correlations between the points.")
+    ] = False,
     record: Annotated[
         Path | None,
         typer.Option(metavar="OUT.json", help="Write a record that `budget verify` replays."),
@@ -91,7 +94,7 @@ def run(
 
     if record and files[1:]:
         raise BudgetError("a record holds one budget; give one file with --record")
-    done, failed = options.each(files, lambda file: evaluate(file, rules, explain))
+    done, failed = options.each(files, lambda file: evaluate(file, rules, explain, between_points))
     if record and done:
         from budget_engine.operations import reports
 

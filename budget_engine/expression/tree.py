@@ -101,6 +101,10 @@ def names(node: Node) -> list[str]:
     return list(dict.fromkeys(n.name for n in walk(node) if isinstance(n, Name)))
 
 
+def functions(node: Node) -> list[str]:
+    return list(dict.fromkeys(n.function for n in walk(node) if isinstance(n, Call)))
+
+
 def with_children(node: Node, others: Sequence[Node]) -> Node:
     match node:
         case Sum(parts) | Product(parts):

@@ -183,11 +183,10 @@ class _Block:
         return total, True
 
     def draw_tied(self, tied: _Tied) -> None:
-        """Readings taken together are a multivariate t: one χ² divides them all."""
-        z, dof = np.empty((tied.factor.shape[1], self.size)), tied.block.dof
+        z = np.empty((tied.factor.shape[1], self.size))
         for row in z:
             scale, _ = NORMAL.draw(self.rng, row)
-        z *= scale * np.sqrt(dof / self.rng.chisquare(dof, self.size)) if dof else scale
+        z *= scale * tied.block.scales(self.rng, self.size)
         for name, row, law, u in zip(
             tied.block.names, tied.factor, tied.laws, tied.sizes, strict=True
         ):

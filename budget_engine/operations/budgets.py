@@ -34,13 +34,23 @@ class Outcome(Generic[Found]):
 
 
 def evaluate(
-    given: Given, rules: Location | None = None, explain: bool = False
+    given: Given, rules: Location | None = None, explain: bool = False, between_points: bool = False
 ) -> Outcome[results.Result]:
     """To `explain` is to give the constants' sensitivities too."""
     with seal.opened(given, rules) as budget:
         result = intervals.evaluate(budget)
         if explain:
             constants.add_sensitivities(budget, result)
+        if between_points and result.points:
+            names = [point.name for point in result.points]
+            for name, covariance in seal.between_points(given, rules).items():
+                sizes = np.sqrt(covariance.diagonal())
+                sizes[sizes == 0] = np.inf
+                r = np.clip(covariance / sizes / sizes[:, None], -1, 1)
+                np.fill_diagonal(r, 1)
+                result.point_correlations[name] = results.PointCorrelations(
+                    points=names, r=r.tolist()
+                )
         return Outcome(budget, result)
 
 

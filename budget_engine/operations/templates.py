@@ -1,6 +1,7 @@
 """The budgets to start from."""
 
 import os
+import re
 from contextlib import suppress
 from importlib import resources
 from pathlib import Path
@@ -42,6 +43,9 @@ def write(name: str, output: Path) -> list[Path]:
     text, procedure = content(name), _procedure(name)
     _check_new(output)
     save(output, text)
+    for upstream in re.findall(rb"from: ([\w-]+)\.yaml", text):
+        if not (path := output.with_name(f"{upstream.decode()}.yaml")).exists():
+            return [output, *write(upstream.decode(), path)]
     beside = output.parent / _FOLDER / f"{name.lower()}.yaml"
     if not procedure or beside.exists():
         return [output]

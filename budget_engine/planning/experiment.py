@@ -119,7 +119,8 @@ class Experiment:
                 own = replace(own, u=u, dof=n - 1, distribution=Student(n - 1))
             changed[other] = [own, *rest]
         blocks = [
-            replace(b, dof=(n or 2) - 1) if b.dof and name in b.names else b for b in inputs.blocks
+            replace(b, dof=(n or 2) - 1) if self.together and name in b.names else b
+            for b in inputs.blocks
         ]
         found = terms.of(
             sources.Inputs(inputs.values, inputs.sources | changed, blocks), self.slopes

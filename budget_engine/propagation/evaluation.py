@@ -7,7 +7,7 @@ from itertools import combinations
 from budget_engine import results, sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at
 from budget_engine.observations.rules.trace import account
-from budget_engine.propagation import sources, terms
+from budget_engine.propagation import fits, sources, terms
 from budget_engine.propagation.linearisation import Linearisation
 from budget_engine.propagation.outputs import Propagated
 from budget_engine.propagation.simulated import Drawn, Simulate
@@ -92,6 +92,9 @@ class _Case:
                 outputs[name] = one.output(self.values, drawn)
             for code, message in one.notes:
                 self.warn(name, code, message)
+        for name in self.case.outputs:
+            for code, message in fits.doubts(self.linear, name):
+                self.warn(name, code, message)
         return results.Point(
             name=self.case.name,
             inputs=inputs,
@@ -99,7 +102,7 @@ class _Case:
             outputs=outputs,
             helpers={n: self.helper(n) for n, item in self.case.outputs.items() if item.helper},
             correlations=[self.correlation(a, b, outputs) for a, b in combinations(outputs, 2)],
-            fits=[fit for fit in self.linear.inputs.fits if fit.slope in inputs],
+            fits=[fits.figures(curve) for curve in fits.curves_of(self.case)],
             sharing=self.case.sharing,
             warnings=self.warnings,
         )

@@ -173,6 +173,13 @@ class Linearisation:
                 each = (times(a.curvature.hessian) * times(b.curvature.hessian).T).sum(axis=1)
             return total + float(each.sum()) / 2, each
 
+    def covariances(self, names: list[str]) -> Floats:
+        """To first order."""
+        gradients = np.zeros((len(self.inputs.names), len(names)))
+        for column, name in enumerate(names):
+            gradients[self.jets[name].index, column] = self.jets[name].gradient
+        return gradients.T @ self.inputs.times(np.arange(len(gradients)), gradients)
+
     def covariance(self, first: str, second: str, order: int) -> float:
         one, other = self.jets[first], self.jets[second]
         if order == 1:

@@ -37,7 +37,7 @@ class Probe:
         tied = set()
         for block in (block for block in inputs.blocks if rows.keys() & block.names):
             z = np.array([drawn(NORMAL) for _ in block.factor.T])
-            z *= np.sqrt(block.dof / rng.chisquare(block.dof, size)) if block.dof else 1
+            z *= block.scales(rng, size)
             for name, row, u in zip(block.names, block.factor, inputs.member_u(block), strict=True):
                 if name in rows:
                     rows[name] += u * np.einsum("k,kn->n", row, z)

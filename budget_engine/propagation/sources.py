@@ -8,8 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
-from budget_engine import results, sealed
-from budget_engine.arrays import Floats, Integers, dot
+from budget_engine import sealed
+from budget_engine.arrays import Floats, Integers, Numeric, dot
+from budget_engine.curves import least_squares
 from budget_engine.distributions import Distribution, Student, bounded, with_reliability
 from budget_engine.errors import BudgetError, Problem, Problems, listed
 from budget_engine.observations import series
@@ -39,6 +40,12 @@ class Block:
     factor: Floats
     dof: float | None = None
 
+    def scales(self, rng: np.random.Generator, size: int) -> Numeric:
+        """Its multivariate t is a multivariate normal times these: one χ² divides all."""
+        if self.dof is None or math.isinf(self.dof):
+            return 1.0
+        return np.sqrt(self.dof / rng.chisquare(self.dof, size))
+
 
 def effective_dof(variance: float, parts: Iterable[tuple[float, float]]) -> float:
     """Welch-Satterthwaite, from each part's variance and degrees of freedom."""
@@ -54,7 +61,6 @@ class Inputs:
     sources: dict[str, list[Source]] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     decisions: dict[str, Decision] = field(default_factory=dict)
-    fits: list[results.Fit] = field(default_factory=list)
     inexact: bool = False  # whether a bounded source's `reliability` widens its distribution
 
     def members(self, block: Block, name: str) -> list[Source]:
@@ -113,6 +119,8 @@ def build(budget: sealed.Budget, case: sealed.Case) -> Inputs:
     problems.raise_any()
     for fit in case.fits:
         _add_fit(found, fit)
+    for curve in (curve for curve in case.curves if curve.covariance is None):
+        _add_curve(found, curve)
     found.blocks += [_simultaneous(found, names) for names in case.simultaneous]
     found.blocks = [block for block in found.blocks if block.names[1:]] + _stated(case)
     return found
@@ -143,7 +151,10 @@ def relative_to(name: str, item: sealed.Input, value: float, inexact: bool = Fal
         size, dof = part.amount.at(value), part.dof or math.inf
         if part.distribution == "normal":
             u, law = size / (part.divisor or 1), Student(dof)
-            found.append(Source(name, part.name, u, dof, law, "B", part.description, part.category))
+            kind = "A" if part.statistical else "B"
+            found.append(
+                Source(name, part.name, u, dof, law, kind, part.description, part.category)
+            )
             continue
         slack = part.inexactness.at(value) if part.inexactness and size else 0
         if slack > size:
@@ -172,12 +183,24 @@ def _add_fit(found: Inputs, fit: sealed.Fit) -> None:
         found.sources[name] = [Source(name, "fit", sd * size, n - 2, Student(n - 2), "A")]
     factor = loadings / sizes[:, None]
     found.blocks.append(Block([fit.intercept, fit.slope], factor, n - 2))
-    r = float(factor[0, 1])
-    found.fits.append(
-        results.Fit(
-            intercept=fit.intercept, slope=fit.slope, n=n, residual_sd=sd, r=r, origin=fit.source
-        )
-    )
+
+
+def _add_curve(found: Inputs, curve: sealed.Curve) -> None:
+    """New responses share the residuals' sd with the coefficients, so all are one term."""
+    fit, names = least_squares.solve(curve), curve.coefficients
+    values, loadings = fit.coefficients, fit.unit_loadings
+    if curve.in_x:
+        values = fit.basis.in_powers_of_x(values[:, None])[-len(names) :, 0]
+        loadings = fit.basis.in_powers_of_x(loadings)[-len(names) :]
+    sizes = np.hypot.reduce(np.abs(loadings), axis=1)
+    dof, scale = (fit.dof, fit.sd) if fit.is_scaled else (math.inf, 1)
+    for name, value, size in zip(names, values.tolist(), sizes.tolist(), strict=True):
+        found.values[name] = value
+        found.sources[name] = [Source(name, "fit", scale * size, dof, Student(dof), "A")]
+    tied = [n for n in curve.responses if found.decisions[n].method.name == "pooled"]
+    factor = np.eye(len(names) + len(tied))
+    factor[: len(names), : len(names)] = loadings / sizes[:, None]
+    found.blocks.append(Block([*names, *tied], factor, dof))
 
 
 def _simultaneous(found: Inputs, names: list[str]) -> Block:

@@ -43,7 +43,9 @@ def check(
     """`known` holds the inputs and outputs, and `values` their rough values."""
     inquiry = Inquiry(values, ledger)
     found = _asking(partial(_one_pass, model, wanted, known), inquiry)
-    used = {name: known[name] for name in tree.names(model) if name in known}
+    used = {
+        name: known[name] for name in tree.names(model) if name in known and not known[name].curve
+    }
     by_hand.Search(known, found.unit, ledger).run(found.node)
     _check_turns(
         model,
@@ -82,7 +84,9 @@ def _one_pass(
     model: tree.Node, wanted: Wanted, known: Mapping[str, Measure], inquiry: Inquiry
 ) -> Measure:
     unit = wanted.unit
-    checker = Checker(known, set(tree.names(model)), inquiry, unit, _written_units(model))
+    checker = Checker(
+        known, {*tree.names(model), *tree.functions(model)}, inquiry, unit, _written_units(model)
+    )
     found = checker.measure(model, unit)
     if unit is not None and not any(checker.units) and not found.unit:
         if unit.flavour != "ratio":  # with no units to convert, the output's is a label

@@ -12,6 +12,7 @@ _MOST_OF_A_CODE, _MOST_CONVERSIONS = 3, 100
 class Ledger:
     warnings: list[tuple[str, str]] = field(default_factory=list)  # code and message
     conversions: list[str] = field(default_factory=list)
+    responses: list[tuple[str, str]] = field(default_factory=list)  # as in `sealed.Output`
 
     def warn(self, code: str, message: str) -> None:
         alike = [text for known, text in self.warnings if known == code]

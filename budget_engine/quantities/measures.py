@@ -92,6 +92,20 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """A named fit: a polynomial in (x − centre)/scale, with a coefficient for each of `powers`."""
+
+    name: str
+    coefficients: tuple[str, ...]
+    powers: range
+    centre: float
+    scale: float
+    x: Axis
+    y: Axis
+    extrapolate: bool
+
+
+@dataclass(frozen=True)
 class Measure:
     """Within a sum, `terms` are converted as differences. Their zeros are settled afterwards."""
 
@@ -104,6 +118,7 @@ class Measure:
     from_celsius: bool = False  # a point in °C or °F went into it as a factor
     line: Line | None = None  # of which it is the slope
     written: tree.Node | None = None
+    curve: Curve | None = None  # it is no quantity, but a fit's name
 
     @property
     def celsius(self) -> bool:

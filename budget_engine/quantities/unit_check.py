@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.errors import BudgetError, listed, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import NAME, unknown_function
 from budget_engine.expression.tree import Node
 from budget_engine.quantities import (
+    curve_calls,
     levels,
     measures,
     products,
@@ -20,7 +21,7 @@ from budget_engine.quantities import (
     units,
 )
 from budget_engine.quantities.inquiry import Inquiry
-from budget_engine.quantities.measures import Measure, Term, joined
+from budget_engine.quantities.measures import Curve, Measure, Term, joined
 from budget_engine.quantities.scales import Scale
 from budget_engine.quantities.units import PURE, Unit
 
@@ -42,6 +43,8 @@ class Checker:
     def __post_init__(self) -> None:
         self.units = [self.known[name].unit for name in self.used if name in self.known]
         self.units += self.written
+        curves = filter(None, map(self.curve, self.used))
+        self.units += [axis.unit for curve in curves for axis in (curve.x, curve.y)]
         self.has_temperatures = any(unit.is_temperature for unit in self.units)
 
     def measure(self, node: Node, preferred: Unit | None = None) -> Measure:
@@ -58,6 +61,8 @@ class Checker:
                 return self.share(share, whole)
             case tree.Call(function) if function not in FUNCTIONS:
                 return self.own_function(node)
+            case tree.Name(name) if self.curve(name):
+                raise BudgetError(f"{name} is a fit; write {name}(x), or inverse({name}, y)")
             case tree.Name(name) if name in self.known:
                 return self.known[name]
             case tree.Name(name) if name in CONSTANTS:
@@ -114,12 +119,30 @@ class Checker:
         return replace(found, kind="difference", terms=terms) if size.terms else found
 
     def own_function(self, node: tree.Call) -> Measure:
-        if node.function not in standard_formulae.FORMULAE:
-            raise unknown_function(node.function, [*FUNCTIONS, *standard_formulae.FORMULAE])
         outer, self.scale = self.scale, None
-        found = standard_formulae.applied(node, self.measure, self.inquiry)
+        if node.function in standard_formulae.FORMULAE and not self.curve(node.function):
+            found = standard_formulae.applied(node, self.measure, self.inquiry)
+        else:
+            found = self.curve_call(node)
         self.scale = outer
         return found
+
+    def curve(self, name: str) -> Curve | None:
+        return self.known[name].curve if name in self.known else None
+
+    def curve_call(self, node: tree.Call) -> Measure:
+        text, names = tree.unparse(node), [name for name in self.known if self.curve(name)]
+        match node:
+            case tree.Call(name, (x,)) if curve := self.curve(name):
+                return curve_calls.forward(curve, self.measure(x), text, self.inquiry)
+            case tree.Call("inverse", (tree.Name(name), y)) if curve := self.curve(name):
+                return curve_calls.inverse(curve, self.measure(y), text, self.inquiry)
+            case tree.Call(name) if name == "inverse" or name in names:
+                raise BudgetError(
+                    "write NAME(x) or inverse(NAME, y), with a fit's `name`: "
+                    f"{listed(names) or 'there is none'}"
+                )
+        raise unknown_function(node.function, [*FUNCTIONS, *standard_formulae.FORMULAE, *names])
 
     def pure(self, node: Node, role: str) -> Measure:
         outer, self.scale = self.scale, None

@@ -32,6 +32,8 @@ _DIGEST_ONLY = {
     "coverage_trace",
     "conversions",
     "sharing",
+    "constants",
+    "point_correlations",
     "histogram",
     "errors",
 }
@@ -49,7 +51,7 @@ def _compared(old: Any, new: Any, path: str, key: str, u: float) -> Iterator[str
         by_name = key in ("inputs", "outputs") and not path.endswith(f"s.{key}")
         if by_name and old.keys() != new.keys():
             yield f"{path}: recorded {', '.join(old)}; recomputed {', '.join(new)}"
-        u = new["u"] if isinstance(new.get("u"), float) else u
+        u = next((new[k] for k in ("u", "residual_sd") if isinstance(new.get(k), float)), u)
         for name, place, item in members(old, path):
             if name in new and (by_name or name not in _DIGEST_ONLY):
                 yield from _compared(item, new[name], place, "" if by_name else name, u)
@@ -68,6 +70,8 @@ def _agree(old: Any, new: Any, key: str, u: float) -> bool:
         return key not in _CHOICES or old == new
     if not (isinstance(old, float) and isinstance(new, float)):
         return bool(old == new)
+    if key == "residuals":  # those of an exact fit are rounding alone
+        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=TOLERANCE * u + 1e-12)
     if key in _POSITIONS:
         return math.isclose(old, new, rel_tol=1e-15, abs_tol=TOLERANCE * u)
     return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-12 * (key in _FRACTIONS))

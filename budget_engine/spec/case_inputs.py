@@ -1,15 +1,19 @@
 """The inputs of one case. Their estimates come first, and then the amounts that name estimates."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
-from budget_engine.errors import Problems, listed
+from budget_engine import sealed
+from budget_engine.errors import BudgetError, Problems, at, listed, suggest
 from budget_engine.expression import tree
 from budget_engine.quantities import formulas
+from budget_engine.quantities.amounts import Context, conversion
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.chains import Chain
-from budget_engine.spec.inputs import known
+from budget_engine.spec.inputs import known, lookups
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points.point_keys import PointKeys
@@ -29,6 +33,9 @@ class CaseInputs:
     found: dict[str, Known] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
     by_formula: set[str] = field(default_factory=set)  # those whose estimate or amounts are one
+
+    responses: dict[str, str] = field(default_factory=dict)  # for each, its fit's first coefficient
+    sources: dict[str, object] = field(default_factory=dict)  # of those that are looked up
 
     def __post_init__(self) -> None:
         self.items: dict[str, tuple[models.Input, Unit]] = {}
@@ -56,7 +63,12 @@ class CaseInputs:
             with self.problems.catch("inputs", name):
                 self.put(name, self._sealed(name, None))
                 self._check_estimate(name)
-                if name not in self.point.inputs and name not in self.by_formula:
+                if name not in {
+                    *self.point.inputs,
+                    *self.by_formula,
+                    *self.responses,
+                    *self.sources,
+                }:
                     self.unchanged[name] = self.found[name]
 
     def finish(self) -> None:
@@ -67,11 +79,35 @@ class CaseInputs:
                 with self.problems.catch("inputs", name):
                     self.found[name] = self._sealed(name, self.found[name].value)
 
+    def check_sources(self, stated: list[sealed.Correlation]) -> None:
+        """Two values from one certificate are correlated, by an amount that it does not give."""
+        links = {n: (item.from_, item.output) for n, (item, _) in self.items.items() if item.from_}
+        for one, other in combinations(links | self.sources, 2) if self.sources else ():
+            pair, sources = {one, other}, links | self.sources
+            if (
+                pair & self.sources.keys()
+                and sources[one] == sources[other]
+                and not any(pair <= {*c.between} for c in stated)
+            ):
+                self.outputs.space.subject = one
+                self.outputs.space.warn(
+                    "same-source",
+                    f"it and {other} rest on one calibration, but count as independent; state "
+                    "their "
+                    f"correlation, as in {{between: [{one}, {other}], r: 1}}, or fit a curve",
+                )
+
     def _sealed(self, name: str, value: float | None) -> Known:
         (item, bare), outputs, space = self.items[name], self.outputs, self.outputs.space
         given = Formulas(outputs.known, outputs.values, outputs.declared, self.keys.spec.outputs)
         given.own, given.ready, given.draft = value, value is not None, space.draft
         space.subject = name
+        looked_up = None
+        if item.model_fields_set & lookups.KEYS:
+            looked_up = lookups.look_up(name, item, given, self.chain, space)
+            item, self.sources[name] = looked_up.item, looked_up.source
+        if item.pooled and item.pooled.fit:
+            item = self._like_a_fit(name, item, bare, given)
         if item.from_ is not None:
             one = known.of_link(name, item, self.chain, space, given)
         else:
@@ -80,12 +116,44 @@ class CaseInputs:
                 one = replace(one, item=one.item.model_copy(update={"pack": self.pack}))
             if self.chain.packs[self.pack :]:
                 one = known.by_rules(one, self.chain.packs[self.pack])
+        one = looked_up.added_to(one) if looked_up else one
         self.used |= given.used - {name}
         if given.used or given.waiting:
             self.by_formula.add(name)
         if given.waiting:
             self.waiting[name] = given.used
         return one
+
+    def _like_a_fit(
+        self, name: str, item: models.Input, bare: Unit, given: Formulas
+    ) -> models.Input:
+        """With the fit's scatter as its pooled sd."""
+        assert item.pooled
+        fits = {n: fit for fit in self.outputs.fits for n in (fit.item.slope, fit.item.name) if n}
+        with at("pooled", "fit"):
+            if item.pooled.model_fields_set != {"fit"} or item.readings is None:
+                raise BudgetError("`fit` stands alone under `pooled`, for an input with `readings`")
+            if not (fit := fits.get(item.pooled.fit or "")):
+                raise BudgetError(f"no fit has that name; {suggest(item.pooled.fit, fits)}")
+            if fit.line:
+                raise BudgetError("give that fit a `name` too, and name it here")
+        plain = models.Input.model_validate(
+            {k: getattr(item, k) for k in item.model_fields_set - {"pooled"}}
+        )
+        one = known.of_estimate(
+            name, plain, None, replace(self.outputs.space, notices=[]), bare, given
+        )
+        with at("pooled", "fit"):
+            unit = fit.y.unit
+            factor, offset = conversion(
+                one.measure.unit,
+                one.value,
+                Context(unit, difference=fit.y.kind == "difference" if fit.y.kind else None),
+            )
+            sd, dof = fit.scatter(one.value * factor + offset)
+        self.responses[name] = fit.curve.coefficients[0]
+        pooled = models.Pooled.model_validate({"sd": sd / factor, "dof": dof or math.inf})
+        return item.model_copy(update={"pooled": pooled})
 
     def _check_estimate(self, name: str) -> None:
         value = formulas.parsed(self.items[name][0].value, self.outputs.declared)
@@ -104,5 +172,7 @@ def _needs(item: models.Input, declared: Collection[str]) -> list[str]:
     written = [
         text for text in (item.value, *limits) if not formulas.is_plain_value(text, declared)
     ]
+    if item.at is not None and not item.history and not lookups.is_an_amount(item.at):
+        written.append(item.at)
     nodes = filter(None, (formulas.parsed(text, declared) for text in written))
     return [name for node in nodes for name in tree.names(node) if name in declared]

@@ -37,19 +37,21 @@ class Cases:
     ) -> None:
         self.data, self.spec, self.space, self.chain, self.pack = data, spec, space, chain, pack
         self.problems = Problems()
-        self.fits: list[sealed.Fit] = []
+        self.fits: list[fits.Fitted] = []
         self.unchanged: dict[str, Known] = {}  # the inputs as the budget itself gives them
         self.keys = PointKeys(data, spec, space)
         self.written = {
             key: list(data[key]) if isinstance(data.get(key), Mapping) else []
             for key in ("inputs", "let", "outputs")
         }
+        self.written["fits"] = []
         for fit in data["fits"] if isinstance(data.get("fits"), list) else ():
             if isinstance(fit, Mapping):
+                self.written["fits"] += [str(fit["name"])] if "name" in fit else []
                 self.written["inputs"] += [str(fit[k]) for k in ("intercept", "slope") if k in fit]
         self.input_names = dict.fromkeys(self.written["inputs"])
         self.names = self.input_names | dict.fromkeys(
-            [*self.written["let"], *self.written["outputs"]]
+            name for key in ("let", "outputs", "fits") for name in self.written[key]
         )
         self.by_formula: set[str] = set()
         self.used: set[str] = set()
@@ -69,7 +71,7 @@ class Cases:
         zero_shares.warn(parts, self.space)
         self.space.subject = ""
         for name in self.input_names:
-            if name not in self.used and not any(name in (f.intercept, f.slope) for f in self.fits):
+            if name not in self.used and name not in self._fitted:
                 self.space.warn(
                     "unused-input", f"no model uses the input {name}, so it counts for nothing"
                 )
@@ -102,9 +104,9 @@ class Cases:
     def _seal_fits(self) -> None:
         for index, item in enumerate(self.spec.fits):
             with self.problems.catch("fits", index):
-                fit, given = fits.seal(item, self.space)
-                self.fits.append(fit)
-                self.unchanged |= given
+                self.fits.append(fits.seal(item, self.names, self.chain, self.space))
+                self.unchanged |= self.fits[-1].coefficients
+                self.names |= dict.fromkeys(self.fits[-1].coefficients)
 
     def _points(self) -> list[models.Point]:
         points: list[models.Point] = []
@@ -154,8 +156,12 @@ class Cases:
         inputs = CaseInputs(self.keys, point, outputs, self.chain, self.pack, self.unchanged)
         for name in self._fitted:
             inputs.put(name, self.unchanged[name])
+        for fit in (fit for fit in self.fits if fit.item.name):
+            outputs.known[fit.item.name], outputs.values[fit.item.name] = fit.function, 0
+        outputs.fits = self.fits
         self._work_out(inputs, outputs, problems)
-        found = {name: inputs.found[name] for name in self.input_names if name in inputs.found}
+        order = [name for name in self.input_names if name not in self._fitted] + self._fitted
+        found = {name: inputs.found[name] for name in order if name in inputs.found}
         judging, formulas = Judging(outputs, found), dict(outputs.found)
         items, plan = self.keys.limits(point, found, outputs)
         whole = len(outputs.known) == len(self.names)
@@ -166,13 +172,18 @@ class Cases:
         stated, together = correlations.seal(
             self.spec.correlations, own, self.input_names, self.space, problems
         )
+        inputs.check_sources(stated)
+        for name in inputs.responses.keys() & {name for entry in stated for name in entry.between}:
+            message = "it shares its sd with a fit, so it cannot have a stated r too; remove one"
+            problems.add(message, "inputs", name, "pooled")
         case = sealed.Case(
             name=point.name,
             inputs=own,
             outputs={name: formulas[name] for name in outputs.items if name in formulas},
             correlations=stated,
             simultaneous=together,
-            fits=self.fits,
+            fits=[line for fit in self.fits if (line := fit.line)],
+            curves=[_with_responses(fit, inputs.responses) for fit in self.fits if not fit.line],
         )
         if plan and not problems.found and whole:
             with problems.catch("plan"):
@@ -180,11 +191,12 @@ class Cases:
         self.used.update(inputs.used, judging.used, *outputs.needs.values())
         self.by_formula |= inputs.by_formula
         needs = [one.needs for one in found.values() if one.needs]
+        needs += [key for fit in self.fits for key in fit.needs]
         return Part(case, outputs.known, outputs.values, needs, self._common(point, inputs))
 
     @property
     def _fitted(self) -> list[str]:
-        return [name for fit in self.fits for name in (fit.intercept, fit.slope)]
+        return [name for fit in self.fits for name in fit.coefficients]
 
     def _work_out(self, inputs: CaseInputs, outputs: Outputs, problems: Problems) -> None:
         order, cycle = in_order(outputs.needs | inputs.needs)
@@ -208,9 +220,14 @@ class Cases:
     def _check_point(self, point: models.Point, problems: Problems) -> None:
         for section, names in (("inputs", self.input_names), ("outputs", self.written["outputs"])):
             for name in getattr(point, section):
-                if name not in names or any(name in (f.intercept, f.slope) for f in self.fits):
+                if name not in names or name in self._fitted:
                     remedy = f"declare it under `{section}`, or {suggest(name, names)}"
                     problems.add(f"a point cannot change {quoted(name)}; {remedy}", section, name)
+
+
+def _with_responses(fit: fits.Fitted, responses: Mapping[str, str]) -> sealed.Curve:
+    names = [name for name, first in responses.items() if first == fit.curve.coefficients[0]]
+    return fit.curve.model_copy(update={"responses": names}) if names else fit.curve
 
 
 def _part_where_it_differs(name: str, parts: list[Part]) -> None:

@@ -8,10 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from budget_engine import limits, sealed
+from budget_engine import limits, results, sealed
+from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
+from budget_engine.propagation.evaluation import linearise
 from budget_engine.quantities.measures import Measure
 from budget_engine.spec import sharing
 from budget_engine.spec.sharing import Upstream
@@ -35,12 +37,14 @@ class Chain:
     """The upstream budgets of one top-level budget, each sealed once."""
 
     seal_file: Callable[[Path, "Chain"], list[Part]]
+    seal_whole: Callable[[Path, list[Path]], sealed.Budget]  # as a budget of its own
     packs: list[sealed.Pack] = field(default_factory=list)
     notices: list[sealed.Notice] = field(default_factory=list)
     order: int = 1
     method: str | None = None  # rules or monte-carlo, if an upstream budget has it
     open_files: list[Path] = field(default_factory=list)
     _files: dict[Path, list[Part]] = field(default_factory=dict)
+    _results: dict[Path, results.Result] = field(default_factory=dict)
     _inlined: dict[Key, Upstream] = field(default_factory=dict)
     _needs: dict[Key, list[Key]] = field(default_factory=dict)
 
@@ -53,7 +57,7 @@ class Chain:
         self, path: Path, point: str | None, output: str | None
     ) -> tuple[Key, Measure, float]:
         """The output's key, how a model here sees it, and its rough value."""
-        parts = self._parts(path)
+        parts = self.parts(path)
         names = [part.case.name for part in parts]
         if (point or "") not in names:
             remedy = suggest(point or "", names) if names[0] else "it has no points"
@@ -74,16 +78,43 @@ class Chain:
         measure = part.measures[name].renamed(self._inlined[key].prefix + name)
         return key, measure, part.values[name]
 
-    def _parts(self, path: Path) -> list[Part]:
-        real = path.resolve()
+    def _check_open(self, real: Path) -> None:
         if real in self.open_files:
             cycle = [*self.open_files[self.open_files.index(real) :], real]
             names = " → ".join(file.name for file in cycle)
             raise BudgetError(f"these budgets draw on one another in a cycle ({names}); break it")
+        limits.within(len(self.open_files), limits.CHAIN_DEPTH, "budgets in a chain", "merge some")
+
+    def result(self, path: Path) -> results.Result:
+        """What that budget states, where only its table of results is wanted."""
+        from budget_engine.montecarlo.intervals import evaluate
+
+        if (real := path.resolve()) not in self._results:
+            self._check_open(real)
+            self._results[real] = evaluate(self.seal_whole(path, self.open_files))
+        return self._results[real]
+
+    def covariance(self, path: Path, output: str) -> Floats:
+        """Of one output at all points of a budget, each in its own unit."""
+        parts = self.parts(path)
+        limits.within(len(parts), limits.JOINED_POINTS, "points taken together", "take fewer")
+        found = [self.output(path, part.case.name, output) for part in parts]
+        whole = Part(
+            sealed.Case(inputs={}, outputs={}), {}, {}, [key for key, _, _ in found], set()
+        )
+        budget = sealed.Budget(format=1, packs=self.packs, cases=[self.inline(whole)])
+        linear = linearise(budget, budget.cases[0])
+        return linear.covariances([tree.unparse(measure.node) for _, measure, _ in found])
+
+    def adopt(self, path: Path, parts: list[Part]) -> None:
+        """The top-level budget as if it were upstream, for the correlations of its points."""
+        self.open_files.clear()
+        self._files[path.resolve()] = parts
+
+    def parts(self, path: Path) -> list[Part]:
+        real = path.resolve()
         if real not in self._files:
-            limits.within(
-                len(self.open_files), limits.CHAIN_DEPTH, "budgets in a chain", "merge some"
-            )
+            self._check_open(real)
             self.open_files.append(real)
             try:
                 self._files[real] = self.seal_file(path, self)
@@ -113,6 +144,7 @@ class Chain:
             "correlations": [item for case in cases for item in case.correlations],
             "simultaneous": [item for case in cases for item in case.simultaneous],
             "fits": [item for case in cases for item in case.fits],
+            "curves": [item for case in cases for item in case.curves],
             "sharing": [line for case in cases for line in case.sharing],
         }
         return part.case.model_copy(update=merged)
@@ -146,5 +178,11 @@ def _renamed(case: sealed.Case, prefix: str, label: str) -> sealed.Case:
                 update={"intercept": prefix + fit.intercept, "slope": prefix + fit.slope}
             )
             for fit in case.fits
+        ],
+        curves=[
+            c.model_copy(
+                update={"coefficients": names(c.coefficients), "responses": names(c.responses)}
+            )
+            for c in case.curves
         ],
     )

@@ -7,7 +7,19 @@ from typing import Any
 from budget_engine.quantities.units import try_unit
 from budget_engine.tables.selection import as_yaml
 
-_ESTIMATES = {"value", "readings", "from", "limits", "at", "counts", "samples", "modulus", "real"}
+_ESTIMATES = {
+    "value",
+    "readings",
+    "from",
+    "limits",
+    "at",
+    "table",
+    "history",
+    "counts",
+    "samples",
+    "modulus",
+    "real",
+}
 _OF_READINGS = {"law", "pooled", "policy"}
 _OF_A_JOB = ("certificate", "customer", "item", "received", "calibrated", "issued", "conditions")
 

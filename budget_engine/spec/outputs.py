@@ -1,7 +1,7 @@
 """The helpers and outputs of one case: their formulas, in their units."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -9,13 +9,14 @@ from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
-from budget_engine.expression.functions import CONSTANTS
+from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_equation, parse_model
 from budget_engine.quantities import checked_models, measures, units
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure
 from budget_engine.quantities.unit_check import unknown_name
-from budget_engine.spec import equations
+from budget_engine.spec import equations, line_uses
+from budget_engine.spec.inputs.fits import Fitted
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -36,6 +37,7 @@ class Outputs:
     known: dict[str, Measure] = field(default_factory=dict)
     values: dict[str, float] = field(default_factory=dict)
     found: dict[str, sealed.Output] = field(default_factory=dict)
+    fits: Sequence[Fitted] = ()
     errors: set[str] = field(default_factory=set)  # those that look like errors of indication
 
     def __post_init__(self) -> None:
@@ -44,7 +46,8 @@ class Outputs:
         for name, item in self.items.items():
             with self.catch(name):
                 self.trees[name] = _parsed(item)
-                names = tree.names(self.trees[name])
+                called = (n for n in tree.functions(self.trees[name]) if n in self.declared)
+                names = [*tree.names(self.trees[name]), *(n for n in called if n not in FUNCTIONS)]
                 self.needs[name] = [n for n in names if not (item.solve and n == name)]
 
     @contextmanager
@@ -88,6 +91,7 @@ class Outputs:
         self.values[name], self.known[name] = self._value(found.node), found.renamed(name)
         if is_error or self._cancels(found.node):
             self.errors.add(name)
+        line_uses.note(found.node, self.fits, self.values, ledger)
         self.space.pass_on(ledger)
         return sealed.Output(
             model=item.model or item.solve,
@@ -96,6 +100,7 @@ class Outputs:
             description=item.description,
             conversions=ledger.conversions,
             unwrap=self._nears_cut(found.node),
+            responses=[] if item.solve else list(dict.fromkeys(ledger.responses)),
             helper=not isinstance(item, models.Output),
         )
 

@@ -1,7 +1,7 @@
 """From a budget file, or a dict like one, to a sealed budget."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from budget_engine import limits, sealed
+from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
 from budget_engine.spec import document, gaps, layers, packs
@@ -62,8 +63,10 @@ def _in_file(problem: Problem, source: Source) -> Problem:
     return problem
 
 
-def _seal(source: Source, rules: str | None, draft: bool = False) -> sealed.Budget:
-    chain = Chain(_upstream_parts, open_files=[Path(source.name).resolve()] if source.name else [])
+def _seal(
+    source: Source, rules: str | None, draft: bool = False, within: Sequence[Path] = ()
+) -> sealed.Budget:
+    chain = _chain(source, within)
     spec, parts, space, problems = _read(source, chain, rules, draft)
     settings: dict[str, Any] = {}
     with problems.catch("coverage"):
@@ -97,6 +100,7 @@ def _read(
     problems.found += source.problems
     check_format(source.data)
     spec = _sound_part(source.data, problems)
+    space.calibrated = spec.document.calibrated if spec.document else ""
     if source.guessed_encoding:
         space.warn(
             "encoding",
@@ -122,6 +126,28 @@ def _read(
     parts = cases.seal()
     problems.found += cases.problems.found
     return spec, parts, space, problems
+
+
+def _chain(source: Source, within: Sequence[Path] = ()) -> Chain:
+    own = [Path(source.name).resolve()] if source.name else []
+    return Chain(_upstream_parts, _upstream_whole, open_files=[*within, *own])
+
+
+def between_points(given: Given, rules: str | PathLike[str] | None) -> dict[str, Floats]:
+    """For each output of a sound budget, the covariance of its values at the points."""
+    source, path = _source(given), Path("this budget")
+    chain = _chain(source)
+    parts = _read(source, chain, str(rules) if rules else None)[1]
+    chain.adopt(path, parts)
+    return {name: chain.covariance(path, name) for name in parts[0].case.reported}
+
+
+def _upstream_whole(path: Path, within: list[Path]) -> sealed.Budget:
+    source = layers.read(path)
+    try:
+        return _seal(source, None, within=within)
+    except BudgetError as error:
+        raise source.locate(error) from None
 
 
 def _upstream_parts(path: Path, chain: Chain) -> list[Part]:

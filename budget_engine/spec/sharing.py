@@ -58,6 +58,16 @@ def joined(points: list[Upstream]) -> sealed.Case:
         correlations=list(join.correlations()),
         simultaneous=[list(names) for names in dict.fromkeys(sets)],
         fits=first.case.fits,
+        curves=[
+            alike[0].model_copy(
+                update={
+                    "responses": list(
+                        dict.fromkeys(join.core[n] for c in alike for n in c.responses)
+                    )
+                }
+            )
+            for alike in zip(*(point.case.curves for point in points), strict=True)
+        ],
         sharing=join.trace,
     )
 

@@ -22,6 +22,7 @@ class Workspace:
     subject: str = ""  # what a warning is about
     columns: dict[str, Column] = field(default_factory=dict)  # by subject, to check alignment
     readings: int = 0
+    calibrated: str = ""  # the date under `document`
     draft: bool = False  # a procedure is checked, with stand-ins for what it lacks
 
     def warn(self, code: str, message: str) -> None:

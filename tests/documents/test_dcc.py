@@ -12,7 +12,7 @@ import pytest
 from readers import EXAMPLES, SPACES, Page, certificate, json_of, made, record_of, shows
 
 from budget_engine import BudgetError
-from budget_engine.documents.formats import dsi
+from budget_engine.quantities import dsi
 from budget_engine.quantities.units import parse_unit
 
 

@@ -8,9 +8,9 @@ from budget_engine import rounding, sealed
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.escaping import printable
-from budget_engine.documents.formats import dsi
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, Problems
+from budget_engine.quantities import dsi
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",

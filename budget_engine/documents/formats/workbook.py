@@ -9,7 +9,8 @@ from budget_engine.documents.blocks import Rich, rich, unmarked
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats import combination
 from budget_engine.documents.formats.sheet import Sheet
-from budget_engine.documents.wording import declarations, tables
+from budget_engine.documents.wording import declarations, fits, tables
+from budget_engine.propagation.fits import curves_of
 
 _MOST_READINGS = 10_000  # of one series; the record has them all
 _RESULTS = [
@@ -33,6 +34,8 @@ def written(dossier: Dossier) -> bytes:
         _results(summary, Sheet(book, "Budgets", combination.WIDTHS), dossier)
         if any(point.series for point in dossier.points):
             _readings(Sheet(book, "Readings", [16, 28, 10, 11, 18, 10, 40]), dossier)
+        if dossier.points[0].evaluation.fits:
+            _fits(Sheet(book, "Fits", [22, 20, 20, 20]), dossier)
         _notes(Sheet(book, "Notes", [22, 110]), dossier)
     return content.getvalue()
 
@@ -77,6 +80,22 @@ def _readings(sheet: Sheet, dossier: Dossier) -> None:
                 for key in ("mean", "sd", "min", "max"):
                     if (figure := getattr(group, key)) is not None:
                         sheet.row(*start, None, figure, series.unit, f"{key} of {group.n} readings")
+
+
+def _fits(sheet: Sheet, dossier: Dossier) -> None:
+    point = dossier.points[0]
+    for curve in curves_of(point.case):
+        found = fits.figures_of(curve, point.evaluation)
+        sheet.row(found.label, look="title")
+        sheet.row(fits.summary(found), look="note")
+        sheet.row("Power of x", "Coefficient", "Standard uncertainty", look="head")
+        for power, one in enumerate(found.coefficients):
+            sheet.row(power, one.value, one.u)
+        sheet.row("Point", f"x {curve.x_unit}", f"y {curve.y_unit}", "Residual", look="head")
+        rows = zip(curve.x[:_MOST_READINGS], curve.y, found.residuals, strict=False)
+        for number, row in enumerate(rows, start=1):
+            sheet.row(number, *row)
+        sheet.row()
 
 
 def _notes(sheet: Sheet, dossier: Dossier) -> None:

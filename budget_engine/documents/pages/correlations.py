@@ -1,13 +1,12 @@
-"""Correlations among the inputs and among the outputs, and fitted lines."""
+"""Correlations among the inputs and among the outputs."""
 
 from collections.abc import Iterator
 from itertools import combinations
 
-from budget_engine.documents.blocks import Block, Paragraph, numbers, rich, table, texts
+from budget_engine.documents.blocks import Block, numbers, table, texts
 from budget_engine.documents.dossier import Point
-from budget_engine.documents.pages.budgets import amount
 from budget_engine.propagation.sources import label
-from budget_engine.rounding import Style, figure
+from budget_engine.rounding import Style
 
 Entry = tuple[str, str, float]  # the quantities, where their r comes from, and r
 
@@ -20,21 +19,6 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
             texts("Between", names),
             texts("Origin", origins),
             numbers("Correlation coefficient *r*", (f"{r:.4f}" for r in sizes), style),
-        )
-    for fit in point.evaluation.fits:
-        scatter = amount(
-            figure(fit.residual_sd), point.evaluation.inputs[fit.intercept].unit, style
-        )
-        yield Paragraph(
-            rich(
-                "{} and {} are the intercept and slope of a least-squares line through {} "
-                "points{}, with a residual standard deviation of {}.",
-                fit.intercept,
-                fit.slope,
-                str(fit.n),
-                f" from {fit.origin}" if fit.origin else "",
-                scatter,
-            )
         )
 
 
@@ -50,7 +34,8 @@ def _entries(point: Point) -> Iterator[Entry]:
             for i, j in combinations(range(len(members)), 2) if together & {*members} else ():
                 yield f"{members[i]}, {members[j]}", "simultaneous readings", group.r[i][j]
     for fit in point.evaluation.fits:
-        yield f"{fit.intercept}, {fit.slope}", "one fitted line", fit.r
+        if fit.intercept and fit.r is not None:
+            yield f"{fit.intercept}, {fit.slope}", "one fitted line", fit.r
     for pair in point.evaluation.correlations:
         if pair.r:
             yield ", ".join(pair.between), "outputs that share inputs", pair.r

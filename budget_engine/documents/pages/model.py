@@ -61,5 +61,8 @@ def _sources(point: Point, name: str) -> Iterator[str]:
         yield "readings (Type A)"
     if any(name in (fit.intercept, fit.slope) for fit in point.case.fits):
         yield "a fitted line (Type A)"
+    if any(name in curve.coefficients for curve in point.case.curves):
+        yield "a fit"
     for part in item.components:
-        yield f"{described(part.name or part.distribution, part.description)} (Type B)"
+        kind = "A" if part.statistical else "B"
+        yield f"{described(part.name or part.distribution, part.description)} (Type {kind})"

@@ -22,6 +22,7 @@ from budget_engine.documents.pages import (
     certificate,
     checks,
     correlations,
+    curves,
     model,
     results,
     series,
@@ -70,6 +71,7 @@ def _sections(dossier: Dossier) -> Iterator[Section]:
     yield "Results" if dossier.stated[1:] else "Result", _summary(dossier)
     yield "Conformity", results.conformity(dossier)
     yield "Model", model.blocks(dossier)
+    yield "Fits", curves.blocks(dossier)
     if not dossier.record.budget.has_points:
         yield from _of_point(first, style)
     else:

@@ -4,7 +4,7 @@ from budget_engine import results, rounding
 from budget_engine.documents.escaping import one_line
 from budget_engine.documents.terminal import points
 from budget_engine.documents.terminal.screen import Screen
-from budget_engine.documents.wording import tables
+from budget_engine.documents.wording import fits, tables
 from budget_engine.rounding import estimate_text, figure, with_unit
 
 _HEADER = ["Quantity", "Estimate", "Std. unc.", "Distrib.", "Dof", "Sensit.", "Contrib.", "Share"]
@@ -32,6 +32,13 @@ def lines(
         _evaluation(screen, point, explain)
     for name in result.points[0].outputs:
         points.summary(screen, name, result.points, style)
+    for name, found in result.point_correlations.items():
+        rows = [
+            [point, *(f"{r:.3f}" for r in row)]
+            for point, row in zip(found.points, found.r, strict=True)
+        ]
+        screen.paragraph(f"Correlations of {name} between the points:")
+        screen.table(["Point", *found.points], rows, left=(0,))
     if not in_full:
         origins = (r.origin for point in result.points for _, _, r in tables.series_of(point))
         for origin in dict.fromkeys(filter(None, origins)):
@@ -43,12 +50,11 @@ def _evaluation(screen: Screen, evaluation: results.Evaluation, explain: bool) -
     for name, item, readings in tables.series_of(evaluation):
         _series(screen, name, item.unit, readings, explain)
     for fit in evaluation.fits:
-        origin = f" from {fit.origin}" if fit.origin else ""
-        screen.text(
-            f"{fit.intercept}, {fit.slope}: a line through {fit.n} points{origin}, with a "
-            f"residual sd of {figure(fit.residual_sd)} and r = {fit.r:.4f}",
-            rest="  ",
-        )
+        screen.text(fits.summary(fit), rest="  ")
+        if fit.name:
+            screen.table(
+                ["Of", "Coefficient", "Std. unc.", "Unit"], fits.coefficient_rows(fit), (0, 3)
+            )
     if explain:
         conversions = [f"{name}, {text}" for name, text in tables.conversions_of(evaluation)]
         _steps(screen, "Conversions and amounts", conversions)

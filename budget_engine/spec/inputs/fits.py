@@ -1,66 +1,202 @@
-"""Fitted lines, whose intercept and slope become inputs."""
+"""Fits, whose coefficients become inputs."""
 
-from dataclasses import dataclass, replace
-from statistics import linear_regression
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from budget_engine import sealed
-from budget_engine.errors import BudgetError, at
-from budget_engine.quantities import amounts, measures, scales, units
-from budget_engine.quantities.measures import Axis, Line
-from budget_engine.spec.inputs import file_readings, readings
+from budget_engine.curves import checks, least_squares
+from budget_engine.curves.least_squares import Solution
+from budget_engine.errors import BudgetError, Problem, at, quoted
+from budget_engine.expression import tree
+from budget_engine.expression.functions import ALIASES, FUNCTIONS
+from budget_engine.quantities import measures, scales, units
+from budget_engine.quantities.measures import Axis, Line, Measure
+from budget_engine.spec.chains import Chain, Key
+from budget_engine.spec.inputs import file_readings, fit_data
+from budget_engine.spec.inputs.fit_data import Data
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
+_OF_A_PLAIN_LINE = {"intercept", "slope", "x", "y", "extrapolate"}
+_OF_A_PLAIN_LINE |= {f"{axis}_{key}" for axis in "xy" for key in ("unit", "difference")}
+
 
 @dataclass(frozen=True)
-class _Series:
-    values: list[float]
-    source: str
-    axis: Axis
-    conversions: list[str]
+class Fitted:
+    item: models.Fit
+    solution: Solution
+    x: Axis
+    y: Axis
+    coefficients: dict[str, Known]
+    needs: list[Key] = field(default_factory=list)
 
+    @property
+    def curve(self) -> sealed.Curve:
+        return self.solution.curve
 
-def seal(item: models.Fit, space: Workspace) -> tuple[sealed.Fit, dict[str, Known]]:
-    """The line, and the two inputs that it gives."""
-    x, y = (_series(item, axis, space) for axis in "xy")
-    file_readings.check_aligned(
-        [space.columns.get(f"{item.slope} ({axis})") for axis in "xy"], space
-    )
-    if len(x.values) != len(y.values):
-        raise BudgetError(
-            f"x has {len(x.values)} values and y has {len(y.values)}; give one y for each x"
+    @property
+    def line(self) -> sealed.Fit | None:
+        """An unweighted line with no name has a sealed form of its own."""
+        if not self.item.model_fields_set <= _OF_A_PLAIN_LINE:
+            return None
+        keys = self.curve.model_dump(include={"x", "y", "source", "x_unit"})
+        return sealed.Fit(intercept=self.item.intercept, slope=self.item.slope, **keys)
+
+    @property
+    def function(self) -> Measure:
+        basis, names = self.solution.basis, tuple(self.curve.coefficients)
+        centre, scale = (0, 1) if self.curve.in_x else (basis.centre, basis.scale)
+        shape = (basis.powers, centre, scale, self.x, self.y, self.item.extrapolate)
+        return Measure(
+            tree.Name(self.item.name), curve=measures.Curve(self.item.name, names, *shape)
         )
-    if len(x.values) < 3 or x.axis.low == x.axis.high:
-        raise BudgetError("a fit needs at least 3 points, at 2 or more values of x; add some")
-    source = "; ".join(series.source for series in (x, y) if series.source)
-    fit = sealed.Fit(
-        intercept=item.intercept, slope=item.slope, x=x.values, y=y.values, source=source
+
+    def scatter(self, y: float) -> tuple[float, float | None]:
+        """The sd of one new response of this size, and its degrees of freedom."""
+        fit, curve = self.solution, self.curve
+        if curve.covariance is not None:
+            raise BudgetError("a fit over a budget has no scatter of its own; give `sd` instead")
+        heights = fit.at(np.array(curve.x))
+        order = np.argsort(heights)
+        if curve.u_y is not None:
+            return float(np.interp(y, heights[order], np.array(curve.u_y)[order])), None
+        sizes = 1 / np.sqrt(curve.weights or np.ones(len(heights)))
+        size = float(np.interp(y, heights[order], sizes[order]))
+        if by := fit_data.weight_by(self.item.weights):
+            x = float(np.interp(y, heights[order], np.array(curve.x)[order]))
+            size = abs(x if by[0] == "x" else y) ** (by[1] / 2)
+        if not fit.sd * size > 1e-13 * abs(y):
+            raise BudgetError(
+                "the fit's residuals are zero, so they give no sd; give the fit `u_y`"
+            )
+        return fit.sd * size, fit.dof
+
+
+def seal(item: models.Fit, taken: Collection[str], chain: Chain, space: Workspace) -> Fitted:
+    """`taken` has the budget's names, which no coefficient may have."""
+    _check_keys(item)
+    if item.from_ is not None:
+        data = fit_data.of_budget(item, chain, space)
+    else:
+        data = Data(fit_data.written(item, "x", space), fit_data.written(item, "y", space))
+        subjects = (f"{fit_data.label(item)} ({axis})" for axis in "xy")
+        file_readings.check_aligned(list(map(space.columns.get, subjects)), space)
+    _check_points(item, data)
+    space.subject = fit_data.label(item)
+    fit = least_squares.solve(_curve(item, data, taken, space))
+    for code, message in checks.doubts(fit):
+        space.warn(code, message)
+    x = data.x.axis
+    if item.through_zero:
+        x = replace(x, low=min(x.low, 0), high=max(x.high, 0))
+    return Fitted(item, fit, x, data.y.axis, _coefficients(fit, data), data.needs)
+
+
+def _check_keys(item: models.Fit) -> None:
+    def refuse(key: str, message: str) -> None:
+        raise BudgetError(Problem(message, (key,)))
+
+    given = item.model_fields_set
+    if not item.name and not (item.slope and bool(item.intercept) != item.through_zero):
+        raise BudgetError("give the fit a `name`, or else name its `intercept` and `slope`")
+    if (item.intercept or item.slope) and item.degree > 1:
+        refuse("degree", "only a line has `intercept` and `slope`; give `name` in their place")
+    if (item.intercept or item.slope) and not (
+        item.slope and bool(item.intercept) != item.through_zero
+    ):
+        refuse("name", "name both `intercept` and `slope`, or `slope` alone through zero")
+    if item.name.lower() in (*FUNCTIONS, *ALIASES, "inverse", "of", "root"):
+        refuse("name", f"{quoted(item.name)} is a function already; choose another name")
+    if "u_x" in given and "u_y" not in given:
+        refuse("u_x", "`u_x` needs `u_y`, since the two are weighed against each other; add it")
+    if len(rivals := [key for key in ("u_y", "weights", "from_") if key in given]) > 1:
+        refuse(rivals[0], f"`{rivals[1].rstrip('_')}` sets the weights too; keep one")
+
+
+def _check_points(item: models.Fit, data: Data) -> None:
+    x, y = data.x.values, data.y.values
+    if len(x) != len(y):
+        raise BudgetError(f"x has {len(x)} values and y has {len(y)}; give one y for each x")
+    count = item.degree + (not item.through_zero)
+    least = count + (item.u_y is None and item.from_ is None)
+    if len(x) < least or len(set(x) - ({0} if item.through_zero else set())) < count:
+        raise BudgetError(
+            f"a fit needs at least {least} points, at {count} or more values of x; add some"
+        )
+
+
+def _curve(item: models.Fit, data: Data, taken: Collection[str], space: Workspace) -> sealed.Curve:
+    names = [name for name in (item.intercept, item.slope) if name]
+    for power in () if names else range(item.through_zero, item.degree + 1):
+        names.append(f"{item.name}_{power}")
+        while names[-1] in taken:
+            names[-1] += "_"
+    keys: dict[str, object] = {}
+    for key, axis in (("u_y", data.y), ("u_x", data.x)):
+        if (given := getattr(item, key)) is not None:
+            with at(key):
+                keys[key] = found = fit_data.sizes(
+                    given, axis.values, axis.context.under(key), space
+                )
+                if key == "u_y" and not all(found):
+                    raise BudgetError(
+                        "a point with no uncertainty would have endless weight; give one"
+                    )
+    if item.weights is not None:
+        with at("weights"):
+            keys["weights"] = fit_data.weights(item.weights, data, space)
+    return sealed.Curve.model_validate(
+        keys
+        | {
+            "name": item.name,
+            "coefficients": names,
+            "x": data.x.values,
+            "y": data.y.values,
+            "degree": item.degree,
+            "through_zero": item.through_zero,
+            "in_x": bool(item.slope),
+            "covariance": None if data.covariance is None else data.covariance.tolist(),
+            "x_unit": data.x.axis.unit.text,
+            "y_unit": data.y.axis.unit.text,
+            "source": "; ".join(axis.source for axis in (data.x, data.y) if axis.source),
+        }
     )
-    slope, intercept = linear_regression(x.values, y.values)
-    return fit, {
-        item.intercept: _intercept(item.intercept, intercept, y.axis),
-        item.slope: _slope(item, slope, x, y),
-    }
 
 
-def _series(item: models.Fit, axis: str, space: Workspace) -> _Series:
-    space.subject, written = f"{item.slope} ({axis})", getattr(item, axis)
-    with at(f"{axis}_unit"):
-        unit = units.parse_unit(getattr(item, f"{axis}_unit")) or readings.unit_written(written)
-    difference = getattr(item, key := f"{axis}_difference")
-    with at(key):
-        measures.check_kind(difference, unit)
-    context = amounts.Context(unit, key=f"{axis} of the fit", difference=difference)
-    context.ledger.read(unit)
-    with at(axis):
-        series = readings.seal(written, context, space, steady=False)
-        if not (values := series.values):
-            raise BudgetError("a fit needs the values themselves; give a list or a file")
-    space.pass_on(context.ledger)
-    kind, remedy = measures.kind_of(difference), f"`{key}: true` or `false`"
-    found = Axis(unit, kind, min(values), max(values), remedy)
-    return _Series(values, series.source, found, context.ledger.conversions)
+def _coefficients(fit: Solution, data: Data) -> dict[str, Known]:
+    curve, y, found = fit.curve, data.y.axis, {}
+    values, gains = fit.coefficients, fit.gains
+    if curve.in_x:
+        values = fit.basis.in_powers_of_x(values[:, None])[-len(values) :, 0]
+        gains = fit.basis.in_powers_of_x(gains)[-len(values) :] if data.formulas else gains
+    z = f"({curve.name}'s x − {fit.basis.centre:.10g})" if fit.basis.centre else f"{curve.name}'s x"
+    rows = zip(curve.coefficients, fit.basis.powers, values.tolist(), gains, strict=True)
+    for name, power, value, row in rows:
+        if not curve.in_x:
+            words = f"coefficient of ({z}/{fit.basis.scale:.10g})^{power}"
+            one = Known(
+                sealed.Input(unit=y.unit.text, description=words),
+                Measure(tree.Name(name), y.unit),
+                value,
+            )
+        else:
+            one = _slope(curve, value, data) if power else _intercept(name, value, y)
+        keys: dict[str, object] = {}
+        if power == curve.degree:
+            keys["conversions"] = (
+                data.x.context.ledger.conversions + data.y.context.ledger.conversions
+            )
+        if data.formulas:
+            terms = (
+                (1, tree.Product(((1, tree.Number(g)), (1, node))))
+                for g, node in zip(row.tolist(), data.formulas, strict=True)
+            )
+            keys |= {"formula": tree.unparse(tree.Sum(tuple(terms))), "origin": curve.source}
+        found[name] = replace(one, item=one.item.model_copy(update=keys))
+    return found
 
 
 def _intercept(name: str, value: float, y: Axis) -> Known:
@@ -71,11 +207,12 @@ def _intercept(name: str, value: float, y: Axis) -> Known:
     return Known(item, measure, value)
 
 
-def _slope(fit: models.Fit, value: float, x: _Series, y: _Series) -> Known:
-    per = ((name, -power) for name, power in x.axis.unit.symbols)
-    text = units.of_symbols(units.merged(*y.axis.unit.symbols, *per)).text
-    measure = measures.named(fit.slope, units.parse_unit(text), value, kind="difference")
-    item = sealed.Input(
-        unit=text, description="slope of a fitted line", conversions=x.conversions + y.conversions
+def _slope(curve: sealed.Curve, value: float, data: Data) -> Known:
+    x, y = data.x.axis, data.y.axis
+    per = ((name, -power) for name, power in x.unit.symbols)
+    text = units.of_symbols(units.merged(*y.unit.symbols, *per)).text
+    measure = measures.named(
+        curve.coefficients[-1], units.parse_unit(text), value, kind="difference"
     )
-    return Known(item, replace(measure, line=Line(fit.intercept, x.axis, y.axis)), value)
+    item = sealed.Input(unit=text, description="slope of a fitted line")
+    return Known(item, replace(measure, line=Line(curve.coefficients[0], x, y)), value)

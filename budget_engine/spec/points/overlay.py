@@ -7,7 +7,7 @@ from budget_engine.spec.inputs.type_b import FORMS
 
 # A point that gives one key of a set replaces whichever of them the budget had.
 _RIVALS = (
-    {"value", "readings", "from"},
+    {"value", "readings", "from", "table", "history"},
     {"model", "solve"},
     {"dof", "reliability"},
     {"k", "probability"},
@@ -24,11 +24,11 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     if own.keys() & FORMS and (base.keys() & FORMS) - own.keys():
         gone |= _OF_A_FORM
     if "value" in own:
-        gone |= _OF_READINGS
+        gone |= _OF_READINGS | {"at", "against", "series"}
     if "readings" in own:  # within `pooled`
-        gone |= {"sd", "dof"} if "sd" in base else set()
-    if "sd" in own:
-        gone.add("readings")
+        gone |= {"sd", "dof", "fit"} if base.keys() & {"sd", "fit"} else set()
+    if own.keys() & {"sd", "fit"}:
+        gone |= {"readings", "sd", "fit"} | ({"dof"} if "fit" in own else set())
     if "model" in own:
         gone.add("near")
     result = {key: value for key, value in base.items() if key not in gone} | dict(own)

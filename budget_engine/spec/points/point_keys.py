@@ -105,6 +105,7 @@ class PointKeys:
                 restated = measures.named(name, given[name], one.value, one.measure.fixed)
                 outputs.known[name] = one.measure if one.measure.unit == given[name] else restated
                 outputs.values[name] = one.value
+            outputs.known |= {name: one for name, one in like.known.items() if one.curve}
             for name in in_order(outputs.needs)[0]:
                 outputs.add(name)
             stated = {n: u for n, one in items.items() if (u := units.try_unit(one.unit or ""))}

@@ -58,8 +58,8 @@ def _text(value: object) -> str:
 
 
 def _scalar(value: object) -> object:
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | date):
+        return str(value)
     if isinstance(value, list | Mapping):
         raise ValueError("expected one amount here, such as 0.5 or 0.5 mK")
     return numbers.number(value)

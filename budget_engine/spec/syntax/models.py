@@ -164,6 +164,7 @@ _Readings = Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SE
 class Pooled(Strict):
     sd: Amount | None = None
     readings: _Readings | None = _key("Earlier readings, which give the sd and its dof.")
+    fit: Text | None = _key("A fit, whose points these readings scatter like.")
     dof: Dof | None = None
 
 
@@ -172,6 +173,22 @@ class Policy(Strict):
     outliers: Annotated[Literal["flag", "remove", "keep"], word()] | None = None
     significance: Annotated[Fraction, Field(ge=0.001, le=0.5)] | None = None
     autocorrelation: Annotated[Literal["correct", "warn", "ignore"], word()] | None = None
+
+
+class Table(Strict):
+    x: Series
+    value: Series
+    standard: Series | None = None
+    expanded: Series | None = None
+    k: Series | None = None
+    dof: Dof | None = None
+
+
+class History(Strict):
+    date: Annotated[
+        _List | Annotated[SeriesKeys, Tag("<map>")], by_shape("a list, or a file's column")
+    ]
+    value: Series
 
 
 class Input(TypeB):
@@ -192,6 +209,11 @@ class Input(TypeB):
     from_: Text | None = _key("Another budget, whose output this input is.", alias="from")
     output: Text | None = _key("Which output of that budget.")
     point: Text | None = _key("Which point of that budget.")
+    at: Amount | None = _key("Where a table is read: a name or an amount. For `history`, a date.")
+    table: Table | None = _key("A certificate's rows.")
+    against: Text | None = _key("What `at` is in the budget, record or certificate of `from`.")
+    series: Annotated[Text, word()] | None = _key("up, down or a number, where an x stands twice.")
+    history: History | None = _key("Earlier calibrations, which are carried forward to `at`.")
 
 
 class Tolerance(Strict):
@@ -258,10 +280,20 @@ class Plan(Strict):
 
 
 class Fit(Strict):
-    intercept: Text
-    slope: Text
+    name: Text = Field("", description="For NAME(x) and inverse(NAME, y) in a model.")
+    intercept: Text = ""
+    slope: Text = ""
+    degree: Annotated[Whole, Field(ge=1, le=limits.DEGREE)] = 1
+    through_zero: bool = False
+    from_: Text | None = _key("A budget with points; x and y are then names in it.", alias="from")
     x: Series
     y: Series
+    u_y: Series | None = _key("Known standard uncertainties of y: one amount, or one for each.")
+    u_x: Series | None = None
+    weights: Series | None = _key("Relative weights: a list, or 1/x, 1/x^2, 1/y or 1/y^2.")
+    extrapolate: bool = Field(
+        False, description="Whether it is meant to be read beyond its points."
+    )
     x_unit: Text = ""
     y_unit: Text = ""
     x_difference: bool | None = _key(_DIFFERENCE)

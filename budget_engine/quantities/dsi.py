@@ -1,5 +1,6 @@
 """Units as D-SI strings (PTB's Digital System of Units). Nothing is converted or guessed."""
 
+import re
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, quoted
@@ -40,6 +41,29 @@ def unit(written: str) -> str:
             )
         parts.append(name if power == 1 else rf"{name}\tothe{{{power:g}}}")
     return "".join(parts) or r"\one"
+
+
+def parsed(written: str) -> units.Unit:
+    """The unit that a D-SI string names. One that begins with | is in ordinary symbols."""
+    if written.startswith("|"):
+        return units.parse_unit(written[1:])
+    symbols_of = {name: s for s, name in reversed((_RATIOS | _PLAIN | _PREFIXED).items())}
+    prefixes = {name: sign for sign, name in reversed(_PREFIXES.items())}
+    parts: list[tuple[str, float]] = []
+    prefix, way = "", 1
+    for word in written.lower().split("\\")[1:] or ["?"]:
+        if (power := re.fullmatch(r"tothe\{([-+]?\d{1,2}(?:\.5)?)\}", word)) and parts:
+            parts[-1] = parts[-1][0], parts[-1][1] * float(power[1])
+        elif word in prefixes:
+            prefix = prefixes[word]
+        elif name := {key.lower(): s for key, s in symbols_of.items()}.get(word):
+            parts.append((prefix + name, way))
+            prefix = ""
+        elif word == "per":
+            way = -1
+        elif word != "one":
+            raise BudgetError(f"the D-SI unit {quoted(written)} is not known; type the table in")
+    return units.parse_unit(units.of_symbols(units.merged(*parts)).text)
 
 
 def is_humidity(written: str) -> bool:

@@ -1,0 +1,1 @@
+"""Least squares, its checks, and interpolation, on plain numbers."""

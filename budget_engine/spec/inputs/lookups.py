@@ -1,0 +1,132 @@
+"""An input that is looked up, in a table or in time. It becomes a value with a component."""
+
+from dataclasses import dataclass, replace
+
+from budget_engine.curves import interpolation
+from budget_engine.curves.interpolation import Row
+from budget_engine.errors import BudgetError, Problem, at
+from budget_engine.expression import tree
+from budget_engine.expression.evaluation import evaluate
+from budget_engine.expression.parser import parse_model
+from budget_engine.quantities import amounts, checked_models, measures, units
+from budget_engine.quantities.amounts import Context
+from budget_engine.quantities.formulas import Formulas
+from budget_engine.quantities.ledger import Ledger
+from budget_engine.quantities.measures import Constant, Measure
+from budget_engine.quantities.units import PURE, Unit
+from budget_engine.rounding import with_unit
+from budget_engine.spec.chains import Chain
+from budget_engine.spec.inputs import certificates, histories, readings
+from budget_engine.spec.inputs.known import Known
+from budget_engine.spec.syntax import models
+from budget_engine.spec.workspace import Workspace
+
+KEYS = {"at", "table", "against", "series", "history"}
+_RIVALS = {"value", "readings", "point", "counts", "samples"}
+
+
+@dataclass(frozen=True)
+class Found:
+    item: models.Input  # with its value, and the table's uncertainty as its last component
+    ledger: Ledger
+    source: object  # equal for inputs that rest on one certificate
+    change: tree.Node | None = None  # of the value, as `at` moves from its estimate
+
+    def added_to(self, one: Known) -> Known:
+        *own, last = one.item.components
+        last = last.model_copy(update={"statistical": last.name == "history"})
+        keys = {
+            "components": [*own, last],
+            "conversions": self.ledger.conversions + one.item.conversions,
+        }
+        node = (
+            tree.Sum(((1, one.measure.node), (1, self.change))) if self.change else one.measure.node
+        )
+        return replace(
+            one, item=one.item.model_copy(update=keys), measure=replace(one.measure, node=node)
+        )
+
+
+def look_up(
+    name: str, item: models.Input, formulas: Formulas, chain: Chain, space: Workspace
+) -> Found:
+    _check_keys(item)
+    ledger = Ledger()
+    with at("unit"):
+        unit = ledger.read(units.parse_unit(item.unit or ""))
+    own = Context(
+        unit, ledger, difference=item.difference, named=measures.named_as_difference(name)
+    )
+    if item.history:
+        row, unit = histories.predicted(item, own, space)
+        space.pass_on(ledger)
+        return Found(_plain(item, row, unit, "history", None), ledger, repr(item.history))
+    with at("at"):
+        where = _where(item, formulas, ledger)
+    place = float(evaluate(where.node, formulas.values.__getitem__))
+    sure = where.terms and where.terms[0].declared
+    x = Context(where.unit, ledger, "x", where.terms[0].kind == "difference" if sure else None)
+    if item.table:
+        with at("table"):
+            table = certificates.typed(item.table, x, own, space)
+    else:
+        table = certificates.of_file(item, x, own, chain, space)
+    place = table.rows[0].x if space.draft else place
+    found = interpolation.read(table.rows, place, where.unit.text, item.series)
+    low, high = found.between
+    at_text = with_unit(f"{place:.10g}", where.unit.text)
+    ledger.note(
+        f"value: at {at_text}, between the rows at {low:.10g} and {high:.10g} of {table.source}"
+    )
+    space.pass_on(ledger)
+    offset = tree.Sum(((1, where.node), (-1, Constant(place))))
+    change = tree.Product(((1, Constant(found.slope)), (1, offset)))
+    plain = _plain(item, found.row, table.unit, "certificate", table.difference)
+    source = repr(item.table) if item.table else (item.from_, item.output)
+    return Found(plain, ledger, source, None if where.fixed or not found.slope else change)
+
+
+def _check_keys(item: models.Input) -> None:
+    given = item.model_fields_set
+    sources = [key for key in ("table", "history", "from_") if key in given]
+    if len(sources) != 1:
+        key = min(given & KEYS)
+        raise BudgetError(Problem(f"`{key}` needs one of `table`, `from` and `history`", (key,)))
+    allowed = {"table": {"series"}, "from_": {"series", "against", "output"}}.get(sources[0], set())
+    for key in sorted(given & (_RIVALS | {"series", "against", "output"}) - allowed):
+        message = f"`{sources[0].rstrip('_')}` and `at` give the estimate; remove `{key}`"
+        raise BudgetError(Problem(message, (key,)))
+    if "at" not in given and sources != ["history"]:
+        raise BudgetError("say where the table is read, with `at`: an input, a helper or an amount")
+
+
+def _where(item: models.Input, formulas: Formulas, ledger: Ledger) -> Measure:
+    if is_an_amount(item.at):
+        value, unit = amounts.quantity(item.at)
+        unit = unit or (readings.unit_written(item.table.x) if item.table else PURE)
+        return replace(measures.named("at", unit, value, fixed=True), node=Constant(value))
+    node = parse_model(str(item.at))
+    formulas.used.update(tree.names(node))
+    return checked_models.check(
+        node, checked_models.Wanted(), formulas.known, formulas.values, ledger
+    )
+
+
+def is_an_amount(written: object) -> bool:
+    try:
+        amounts.quantity(written)
+    except BudgetError:
+        return False
+    return "*" not in str(written)
+
+
+def _plain(
+    item: models.Input, row: Row, unit: Unit, name: str, difference: bool | None
+) -> models.Input:
+    gone = {*KEYS, "from_", "output"}
+    keys = {key: getattr(item, key) for key in item.model_fields_set - gone}
+    part = models.Component(name=name, standard=row.u, dof=row.dof)
+    keys |= {"value": row.value, "unit": unit.text, "components": [*item.components, part]}
+    if difference is not None:
+        keys.setdefault("difference", difference)
+    return models.Input.model_validate(keys)
