@@ -1,7 +1,6 @@
 """How often a reading taken back through a fit holds the truth, and how often each check fires.
 
-`python benchmarks/curves_study.py [FITS]` prints the table of docs/figures.md, and exits with 1 if
-a
+`python benchmarks/curves_study.py [FITS]` prints the table of docs/figures.md. It exits with 1 if
 coverage is below 0.945, or a check fires on over 2 % of these sound fits, by three standard errors.
 """
 

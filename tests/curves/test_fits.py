@@ -182,5 +182,5 @@ def test_a_curve_serves_points_chains_jobs_and_documents(write, tmp_path, monkey
     assert (y.value, y.u, y.dof) == approx((theirs.x, theirs.u, 4))
     for ending in ("pdf", "html", "md", "xlsx", "json"):
         budget_engine.report(tmp_path / "up.yaml", tmp_path / f"out.{ending}")
-    assert "residuals" in (tmp_path / "out.md").read_text()
+    assert "residual sd" in (tmp_path / "out.md").read_text()
     assert budget_engine.verify(tmp_path / "out.json").verified

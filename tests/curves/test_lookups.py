@@ -95,7 +95,10 @@ def certificate(uncertainty, head=""):
     )
 
 
-OLD = "<expandedUncXMLList><uncertaintyXMLList>8</uncertaintyXMLList><coverageFactorXMLList>2</coverageFactorXMLList></expandedUncXMLList>"
+OLD = (
+    "<expandedUncXMLList><uncertaintyXMLList>8</uncertaintyXMLList>"
+    "<coverageFactorXMLList>2</coverageFactorXMLList></expandedUncXMLList>"
+)
 NEW = "<standardMUXMLList><valueStandardMUXMLList>2 6</valueStandardMUXMLList></standardMUXMLList>"
 
 

@@ -28,7 +28,7 @@ def temperature(value, scale, difference=False, declared=False):
 def check(budget, value, u, sure=False):
     result = evaluate(budget)
     y = result.evaluations()[0][1].outputs["y"]
-    asked = codes(result) - {"few-readings", "zero-slope"}
+    asked = codes(result) - {"few-readings", "zero-slope", "outside-range"}
     assert not (sure and asked), said(result)
     assert asked or (y.value, y.u) == approx((value, u), abs=1e-7)
 
