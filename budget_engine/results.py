@@ -5,9 +5,18 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from budget_engine.sealed import DecisionRule, File, IntervalKind, Notice, PlanMethod
+from budget_engine.sealed import (
+    DecisionRule,
+    File,
+    IntervalKind,
+    Notice,
+    PlanMethod,
+    Stage,
+    point_label,
+)
 
 Decision = Literal["pass", "fail", "conditional pass", "conditional fail"]
+Width = Literal["too narrow", "right", "too wide"]
 Verdict = Literal["validated", "not validated", "undecided"]
 
 
@@ -188,7 +197,7 @@ class MonteCarlo(Figures):
     errors: Errors
     histogram: Histogram
     attained: float | None = None  # the share of the trials within the interval as reported
-    width: Literal["too narrow", "right", "too wide"] | None = None
+    width: Width | None = None
 
 
 class Simulation(Figures):
@@ -309,8 +318,20 @@ class Evaluation(Figures):
     warnings: list[Notice] = []
 
 
-class Point(Evaluation):
+class Named(Figures):
+    """What identifies a calibration point."""
+
     name: str
+    section: str = ""
+    stage: Stage | None = None
+
+    @property
+    def label(self) -> str:
+        return point_label(self.section, self.name, self.stage)
+
+
+class Point(Named, Evaluation):
+    accredited: bool = True
 
 
 class Result(Evaluation):
@@ -324,8 +345,8 @@ class Result(Evaluation):
     point_correlations: dict[str, PointCorrelations] = {}  # by output, on request
 
     def evaluations(self) -> list[tuple[str, Evaluation]]:
-        """Each point by name, or the budget itself with no name."""
-        return [(point.name, point) for point in self.points] or [("", self)]
+        """Each point by its section, name and stage; or the budget itself, with no name."""
+        return [(point.label, point) for point in self.points] or [("", self)]
 
     @property
     def validated(self) -> bool:
@@ -387,8 +408,8 @@ class Planning(Figures):
     warnings: list[Notice] = []
 
 
-class PlannedPoint(Planning):
-    name: str
+class PlannedPoint(Named, Planning):
+    pass
 
 
 def hardest(points: list[PlannedPoint]) -> int:

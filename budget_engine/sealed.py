@@ -26,6 +26,12 @@ CoverageChoice = Literal[  # what a pack's rule may use
 IntervalKind = Literal["symmetric", "shortest"]
 DecisionRule = Literal["simple", "guarded", "non-binary"]
 PlanMethod = Literal["gum", "leup", "monte-carlo"]
+Stage = Literal["as found", "as left"]
+
+
+def point_label(section: str, name: str, stage: Stage | None) -> str:
+    """What tells a point from the others, in messages and in a chain's `point`."""
+    return ", ".join(filter(None, (section, name, stage)))
 
 
 class Sealed(BaseModel):
@@ -208,6 +214,9 @@ class Case(Sealed):
     """The budget at one calibration point; a budget without points has one, with no name."""
 
     name: str = ""
+    section: str = ""
+    stage: Stage | None = None
+    accredited: bool = True
     inputs: dict[str, Input]
     outputs: dict[str, Output]
     correlations: list[Correlation] = []
@@ -216,6 +225,11 @@ class Case(Sealed):
     curves: list[Curve] = []
     plan: Plan | None = None
     sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
+    places: dict[str, int] = {}  # the decimal places to which a certificate's columns were written
+
+    @property
+    def label(self) -> str:
+        return point_label(self.section, self.name, self.stage)
 
     @property
     def reported(self) -> list[str]:
@@ -294,6 +308,23 @@ class Logo(Sealed):
     base64: str
 
 
+class Equipment(Sealed):
+    name: str
+    serial: str = ""
+    certificate: str = ""
+    due: str = ""
+
+
+class Replaces(Sealed):
+    certificate: str
+    reason: str = ""
+
+
+class Column(Sealed):
+    name: str  # of an input or a helper
+    role: Literal["reference", "indication"] | None = None
+
+
 class Document(Sealed):
     laboratory: Party = Party()
     accreditation: str = ""
@@ -313,6 +344,16 @@ class Document(Sealed):
     authorised_by: str = ""
     role: str = ""
     remarks: str = ""
+    language: str = "en"
+    phrases: dict[str, str] = {}  # the lab's own
+    columns: list[Column] = []
+    curves: list[str] | None = None
+    mark: Logo | None = None
+    replaces: Replaces | None = None
+    order: str = ""
+    performed_by: str = ""
+    due: str = ""
+    equipment: list[Equipment] = []
 
 
 class Rounding(Sealed):
@@ -368,6 +409,7 @@ class Budget(Sealed):
         words = {"__all__": {"conversions"}}
         outputs = {"__all__": {"conversions", "responses"}}
         case: Any = {"inputs": words, "outputs": outputs, "sharing": True}
+        case |= dict.fromkeys(("accredited", "places"), True)
         case["fits"] = {"__all__": {"x_unit"}}
         plain = self.model_dump(
             mode="json", exclude_defaults=True, exclude={"cases": {"__all__": case}}

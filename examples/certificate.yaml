@@ -1,6 +1,7 @@
 # A calibration certificate: a digital thermometer at three temperatures.
-#   budget report FILE -o certificate.pdf --validate    the certificate, with its report as an annex
-#   budget report FILE -o certificate.xml               a Digital Calibration Certificate
+#   budget report FILE -o certificate.pdf --part certificate --validate   for the customer
+#   budget report FILE -o report.pdf --part report --validate             for your own records
+#   budget report FILE -o certificate.xml                                 a digital certificate
 # Every name and number here is a placeholder. Replace each one before you sign.
 format: 1
 title: Digital thermometer, 0 °C to 100 °C
@@ -19,6 +20,10 @@ document:
     email: laboratory@example.com
   # accreditation: Accredited to ISO/IEC 17025 by NAME OF THE BODY, number NUMBER
   # logo: logo.png                # PNG, JPEG or SVG, beside this file
+  # mark: accreditation.png       # the accreditation body's, beside the logo
+  # language: de                  # en, de, fr, es, or a wording file of your own
+  columns: [reference, indication]   # what the table shows before the result
+  order: Number of the order
   customer:
     name: Name of the customer                      # needed
     address: Street and number, postcode and town   # needed, or else an email or a phone
@@ -43,9 +48,11 @@ document:
     The results are traceable to the SI through the reference thermometer, calibrated on the
     ITS-90 under certificate NUMBER.
   adjustment: The thermometer was not adjusted.
+  performed_by: Name of the technician
   authorised_by: Name of the signatory              # needed
   role: Head of the laboratory
-  # Deviations from the method go here, and so does the number of a certificate that this replaces.
+  # replaces: {certificate: EX-2026-0000, reason: The serial number was wrong.}
+  # Deviations from the method go here.
   remarks: The tolerance is the one that the customer specified.
 
 # The certificate has a table for each output, with a row for each point.
@@ -65,6 +72,7 @@ inputs:
   reference:
     description: temperature by the reference thermometer
     unit: °C
+    equipment: {name: Reference thermometer, serial: "0001", certificate: NUMBER, due: 2026-11-30}
     components:
       - {name: certificate, expanded: 20 mK, k: 2}
       - {name: drift, half_width: 8 mK}

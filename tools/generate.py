@@ -18,11 +18,12 @@ from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
 from budget_engine.propagation import coverage_rules
 from budget_engine.spec import packs
-from budget_engine.spec.syntax import fields, models
+from budget_engine.spec.syntax import document_models, fields, models
 
 ROOT = Path(__file__).parent.parent
 SCHEMAS: dict[str, type[BaseModel]] = {
     "budget": models.Budget,
+    "wording": document_models.Wording,
     "pack": packs.PackFile,
     "profile": sealed.Profile,
     "record": records.Record,

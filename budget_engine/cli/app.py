@@ -51,6 +51,7 @@ for command in (
     queue.remove,
     queue.worker,
     reports.report,
+    reports.wording,
     reports.verify,
     reports.selftest,
 ):

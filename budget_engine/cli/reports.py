@@ -19,10 +19,17 @@ def report(
             "--output",
             "-o",
             metavar="OUT",
-            help="Its ending gives the format: .pdf, .html, .md, .xlsx, .xml (a Digital "
-            "Calibration Certificate) or .json (a record).",
+            help="Its ending gives the format: .pdf, .docx, .html, .md, .xlsx, .xml (a "
+            "Digital Calibration Certificate) or .json (a record).",
         ),
     ],
+    part: Annotated[
+        str,
+        typer.Option(metavar="certificate|report|both", help="The certificate is the customer's."),
+    ] = "both",
+    template: Annotated[
+        Path | None, typer.Option(metavar="LETTERHEAD.docx", help="The lab's own, for a .docx.")
+    ] = None,
     job: Annotated[
         str | None, typer.Option(metavar="ID", help="Take the validation from a finished job.")
     ] = None,
@@ -45,6 +52,8 @@ def report(
             file,
             output,
             rules,
+            part=part,
+            template=template,
             job=job,
             validate=validate,
             trials=trials,
@@ -54,6 +63,22 @@ def report(
         )
     console.warn(written.warnings)
     console.note(f"Wrote {output}.")
+
+
+def wording(
+    language: Annotated[str, typer.Argument(metavar="LANGUAGE", help="en, de, fr or es.")] = "en",
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT.yaml")] = None,
+) -> None:
+    """Give a certificate's phrases, to start a wording file of your own."""
+    from budget_engine.operations import reports, templates
+
+    content = reports.wording(language)
+    if output:
+        templates.check_new(output)
+        save(output, content)
+        console.note(f"Wrote {output}.")
+    else:
+        console.show(content.decode().splitlines())
 
 
 def verify(
@@ -82,7 +107,7 @@ def selftest(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="OUT", help="Write the report too: .pdf, .html or .md."
+            "--output", "-o", metavar="OUT", help="Write the report too: .pdf, .docx, .html or .md."
         ),
     ] = None,
     format: options.TextOrJson = options.Format.text,

@@ -1,9 +1,10 @@
-"""What a page is made of. PDF, HTML and Markdown set these blocks and add nothing of their own."""
+"""What a page is made of. Each format sets these blocks, and adds nothing of its own."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
+from itertools import groupby
 from typing import Any, Literal
 
 from budget_engine import sealed
@@ -101,6 +102,8 @@ class Column:
     head: Rich
     cells: Sequence[str]
     paddings: Sequence[str] | None = None
+    group: str = ""  # a head that it shares with its neighbours
+    strong: Sequence[int] = ()  # the rows that must stand out
 
 
 def texts(head: str | Rich, cells: Iterable[str]) -> Column:
@@ -118,13 +121,16 @@ class Table:
     columns: Sequence[Column]
     indented: Sequence[int] = ()
     totalled: bool = False  # whether its last row sums up the others
+    groups: Sequence[tuple[str, int]] = ()  # each shared head, or none, and how many columns it has
 
 
 def table(
     caption: Rich, *columns: Column, indented: Sequence[int] = (), totalled: bool = False
 ) -> Table:
     """A column with nothing in it is left out."""
-    return Table(caption, [c for c in columns if any(c.cells)], indented, totalled)
+    kept = [column for column in columns if any(column.cells)]
+    groups = [(head, len(list(run))) for head, run in groupby(column.group for column in kept)]
+    return Table(caption, kept, indented, totalled, groups if any(c.group for c in kept) else ())
 
 
 @dataclass(frozen=True)
@@ -197,8 +203,10 @@ class Paper:
     created: datetime
     blocks: Sequence[Block]
     issuer: str = ""
-    draft: bool = False
-    logo: sealed.Logo | None = None
+    draft: str = ""  # the word that marks it as one
+    logos: Sequence[sealed.Logo] = ()
+    language: str = "en"
+    numbering: Sequence[str] = ("Page ", "{page}", " of ", "{pages}")
 
 
 def plain(item: Any) -> Any:

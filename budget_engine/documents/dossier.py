@@ -7,10 +7,14 @@ from typing import Literal
 
 from budget_engine import results, rounding, sealed
 from budget_engine.distributions import Student
+from budget_engine.documents import drafts
+from budget_engine.propagation import printed
+from budget_engine.propagation.evaluation import gathered
 from budget_engine.propagation.sources import label
 from budget_engine.records import Record
 from budget_engine.rounding import Style
 
+Part = Literal["certificate", "report", "both"]
 Factor = Literal["student", "series", "fixed", "leup", "convolution", "dominant", "monte-carlo"]
 
 
@@ -18,7 +22,7 @@ Factor = Literal["student", "series", "fixed", "leup", "convolution", "dominant"
 class Stated:
     """One output at one point, rounded as it is reported."""
 
-    point: str
+    case: sealed.Case
     name: str
     output: results.Output
     value: Decimal
@@ -28,7 +32,12 @@ class Stated:
     low: Decimal | None
     high: Decimal | None
     factor: Factor  # where k comes from
-    ends: tuple[Decimal, Decimal] | None = None  # of an interval that is uneven
+    ends: tuple[Decimal, Decimal] | None  # of an interval that is uneven
+    notes: dict[str, str]  # on its decision, by code
+
+    @property
+    def point(self) -> str:
+        return self.case.label
 
     @property
     def label(self) -> str:
@@ -63,19 +72,24 @@ class Point:
 
 
 class Dossier:
-    def __init__(self, record: Record) -> None:
-        self.record, self.style = record, record.budget.style
+    def __init__(self, record: Record, part: Part = "both") -> None:
+        self.record, self.style, self.part = record, record.budget.style, part
         self.title, self.document = record.budget.title, record.budget.document
+        if part == "certificate":
+            self.document = self.document or sealed.Document()
         pairs = zip(record.budget.cases, record.result.evaluations(), strict=True)
         self.points = [_point(case, evaluation, self.style) for case, (_, evaluation) in pairs]
         self.stated = [one for point in self.points for one in point.stated]
-        self.missing = missing_from(self.document) if self.document else []
-        notices = record.result.warnings + (record.plan.warnings if record.plan else [])
-        self.notices = list(dict.fromkeys(notices))
-        if record.plan_refused:
-            message = f"the plan could not be made: {record.plan_refused}"
-            self.notices.append(sealed.Notice(code="no-plan", message=message))
+        self.notices = _notices(record, self.points)
         self.warnings = [notice.message for notice in self.notices]
+        self.missing, self.faults = list[str](), list[str]()
+        if self.document and part != "report":
+            self.missing = drafts.missing_from(self.document)
+            self.faults = drafts.faults(record.budget, [(s.label, s.output) for s in self.stated])
+
+    @property
+    def draft(self) -> bool:
+        return bool(self.missing or self.faults)
 
 
 def by_output(stated: list[Stated]) -> dict[str, list[Stated]]:
@@ -91,44 +105,42 @@ def _point(case: sealed.Case, evaluation: results.Evaluation, style: Style) -> P
     for key, item in case.inputs.items():
         if item.readings and (readings := found[name := label(key, case)].readings):
             series.append(Series(name, item.unit, item.readings, readings))
-    return Point(case.name, case, evaluation, stated, series)
+    return Point(case.label, case, evaluation, stated, series)
 
 
 def _stated(case: sealed.Case, name: str, output: results.Output, style: Style) -> Stated:
-    value, expanded = rounding.rounded_pair(output.value, output.U, style, output.cmc)
-    ends = None
-    if output.uneven:
-        value, first, last = rounding.rounded_interval(output.value, output.interval, style)
-        expanded, ends = max(value - first, last - value), (first, last)
-    fixed, low, high = output.coverage_method == "fixed", None, None
-    if (judged := output.conformity) and (tolerance := case.outputs[name].tolerance):
-        low = _limit(judged.low, tolerance.low, expanded)
-        high = _limit(judged.high, tolerance.high, expanded)
+    shown = printed.of(output, case.outputs[name].tolerance, style)
+    fixed = output.coverage_method == "fixed"
     k, percent = rounding.coverage_pair(output.k, output.probability, fixed)
     return Stated(
-        point=case.name,
+        case=case,
         name=name,
         output=output,
-        value=value,
-        U=expanded,
+        value=shown.value,
+        U=shown.U,
         k=Decimal(k),
         percent=Decimal(percent),
-        low=low,
-        high=high,
+        low=shown.low,
+        high=shown.high,
         factor=_factor(output),
-        ends=ends,
+        ends=shown.ends,
+        notes=dict(printed.doubts(output, shown)),
     )
 
 
-def _limit(limit: float | None, amount: sealed.Amount | None, expanded: Decimal) -> Decimal | None:
-    """A limit that was given stays as given. One that was worked out loses its idle digits."""
-    if limit is None or amount is None:
-        return None
-    exact = Decimal(f"{limit:.14g}")
-    if not (amount.relative or amount.of) or not expanded:
-        return exact
-    rounded = (rounding.to_place(limit, expanded.scaleb(-1)), rounding.significant(limit, 4))
-    return min(*rounded, key=lambda x: abs(x - exact)).normalize()
+def _notices(record: Record, points: list[Point]) -> list[sealed.Notice]:
+    """Those on printed figures are made afresh, as a job may have had another rounding."""
+    found = record.result.warnings + (record.plan.warnings if record.plan else [])
+    by_point = []
+    for point in points:
+        notes = ((one.name, *note) for one in point.stated for note in one.notes.items())
+        own = [sealed.Notice(code=code, message=f"{name}: {text}") for name, code, text in notes]
+        by_point.append((point.name, own))
+    found = [notice for notice in found if notice.code not in printed.CODES] + gathered(by_point)
+    if record.plan_refused:
+        message = f"the plan could not be made: {record.plan_refused}"
+        found.append(sealed.Notice(code="no-plan", message=message))
+    return list(dict.fromkeys(found))
 
 
 def _factor(output: results.Output) -> Factor:
@@ -137,27 +149,3 @@ def _factor(output: results.Output) -> Factor:
             return output.coverage_method
     by_student = Student(output.dof or math.inf).factor(output.probability)
     return "student" if math.isclose(output.k, by_student) else "series"
-
-
-def missing_from(document: sealed.Document) -> list[str]:
-    """What ISO/IEC 17025 7.8.2.1 and 7.8.4.1 ask for and the block lacks, by name and key."""
-    lab, customer, item = document.laboratory, document.customer, document.item
-    needed = {
-        "the laboratory's name (laboratory.name)": lab.name,
-        "the laboratory's address (laboratory.address)": lab.address,
-        "the certificate's number (certificate)": document.certificate,
-        "the customer's name (customer.name)": customer.name,
-        "the customer's address, email or phone (customer.address)": (
-            customer.address or customer.email or customer.phone
-        ),
-        "the description of the item (item.name)": item.name,
-        "the item's serial number or other identification (item.serial)": item.serial,
-        "the method (method)": document.method,
-        "the place of calibration (place)": document.place,
-        "the date of calibration (calibrated)": document.calibrated,
-        "the date of issue (issued)": document.issued,
-        "the conditions of the calibration (conditions)": document.conditions,
-        "the statement of traceability (traceability)": document.traceability,
-        "who authorises the certificate (authorised_by)": document.authorised_by,
-    }
-    return [name for name, given in needed.items() if not given]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -145,13 +145,11 @@ class Judgement:
         return share * tally.count / (tally.count + tally.undefined)
 
     @property
-    def width(self) -> Literal["too narrow", "right", "too wide"]:
-        """By a tenth of the share that may lie outside, and by more than the trials' noise."""
-        p, excess = self.gum.probability, self.attained - self.gum.probability
-        noise = 3 * math.sqrt(p * (1 - p) / max(self.running.tally.count, 1))
-        if abs(excess) <= max((1 - p) / 10, noise) or not self.running.tally.squares:
-            return "right"
-        return "too wide" if excess > 0 else "too narrow"
+    def width(self) -> results.Width:
+        tally = self.running.tally
+        return (
+            width_of(self.attained, self.gum.probability, tally.count) if tally.squares else "right"
+        )
 
     def _histogram(self) -> results.Histogram:
         low, high = self.curve.symmetric(0.9998)
@@ -198,15 +196,24 @@ class Judgement:
         }[self.width]
         return (
             f"Not validated: {finding}, beyond the tolerance of {allowed}. The reported {holds}, "
-            f"{outcome}. {self._advice()}"
+            f"{outcome}. {advice(self.gum, self.by_rules)}"
         )
 
-    def _advice(self) -> str:
-        if self.gum.simulation:
-            return "Raise `coverage: {trials: …}`."
-        method = "monte-carlo" if self.gum.coverage_rule or not self.by_rules else "rules"
-        fixed = self.gum.coverage_method == "fixed" and not self.gum.coverage_rule
-        return (
-            f"To report an interval that agrees, write `coverage: {{method: {method}}}`"
-            f"{' in place of `k`' * fixed}."
-        )
+
+def width_of(attained: float, p: float, trials: int) -> results.Width:
+    """By a tenth of the share that may lie outside, and by more than the trials' noise."""
+    noise = 3 * math.sqrt(p * (1 - p) / max(trials, 1))
+    if abs(attained - p) <= max((1 - p) / 10, noise):
+        return "right"
+    return "too wide" if attained > p else "too narrow"
+
+
+def advice(output: results.Output, by_rules: bool) -> str:
+    if output.simulation:
+        return "Raise `coverage: {trials: …}`."
+    method = "monte-carlo" if output.coverage_rule or not by_rules else "rules"
+    fixed = output.coverage_method == "fixed" and not output.coverage_rule
+    return (
+        f"To report an interval that agrees, write `coverage: {{method: {method}}}`"
+        f"{' in place of `k`' * fixed}."
+    )

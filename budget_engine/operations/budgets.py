@@ -42,7 +42,7 @@ def evaluate(
         if explain:
             constants.add_sensitivities(budget, result)
         if between_points and result.points:
-            names = [point.name for point in result.points]
+            names = [point.label for point in result.points]
             for name, covariance in seal.between_points(given, rules).items():
                 sizes = np.sqrt(covariance.diagonal())
                 sizes[sizes == 0] = np.inf

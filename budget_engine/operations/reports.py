@@ -2,15 +2,19 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import get_args
 
-from budget_engine import files, jobs, records, results
+from budget_engine import files, jobs, languages, limits, records, results
 from budget_engine.documents import formats
-from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.dossier import Dossier, Part
 from budget_engine.documents.wording import declarations
-from budget_engine.errors import BudgetError
+from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.montecarlo import intervals
 from budget_engine.operations import Location, Progress, budgets, saving, unwatched
 from budget_engine.records import replay
 from budget_engine.sealed import Notice
+from budget_engine.spec import seal
+from budget_engine.spec.points import identity
 from budget_engine.spec.seal import Given
 
 
@@ -20,6 +24,8 @@ def report(
     output: Path,
     rules: Location | None = None,
     *,
+    part: str = "both",
+    template: Path | None = None,
     job: str | None = None,
     validate: bool = False,
     trials: float | None = None,
@@ -33,7 +39,10 @@ def report(
         raise BudgetError("a report shows one validation; give either --job or --validate")
     if not validate and (trials is not None or seed is not None):
         raise BudgetError("--trials and --seed are for a validation here and now; add --validate")
-    record = _record_of(given, rules)
+    if template and suffix != ".docx":
+        raise BudgetError("--template is a letterhead for Word; end the output's name in .docx")
+    letterhead = files.read_bytes(template, limits.LETTERHEAD_BYTES) if template else None
+    record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
     saving.check(output)
     if validate:
         from budget_engine.montecarlo import threads
@@ -41,31 +50,54 @@ def report(
         result = threads.run(record.budget, trials, seed, progress=progress)
         record = replay.joined(record, record.budget, result)
     elif job is not None:
-        record = replay.joined(
-            record, *jobs.finished_job(job, broker), jobs.versions_of(job, broker)
-        )
-    dossier = Dossier(record)
-    saving.save(output, formats.of_dossier(dossier, suffix))
-    return results.Report(file=str(output), draft=bool(dossier.missing), warnings=_doubts(dossier))
+        record = with_job(record, job, broker)
+    dossier = Dossier(record, wanted)
+    saving.save(output, formats.of_dossier(dossier, suffix, letterhead))
+    return results.Report(file=str(output), draft=dossier.draft, warnings=doubts(dossier))
 
 
-def _record_of(given: Given, rules: Location | None) -> records.Record:
-    if not (isinstance(given, str | PathLike) and records.is_record(Path(given))):
-        found = budgets.evaluate(given, rules)
-        return records.made(found.budget, found.result)
-    if rules:
-        raise BudgetError("a record keeps the rules that it was made with; leave out --rules")
-    return records.load(Path(given))
+def part_of(written: str, suffix: str) -> Part:
+    parts: tuple[Part, ...] = get_args(Part)
+    if not (part := next((each for each in parts if each == written), None)):
+        raise BudgetError(f"there is no part {quoted(written)}; {suggest(written, parts)}")
+    if part != "both" and suffix not in formats.PAGED and (part, suffix) != ("certificate", ".xml"):
+        raise BudgetError(f"a {suffix} file has no such part; leave out --part, or write a .pdf")
+    return part
 
 
-def _doubts(dossier: Dossier) -> list[Notice]:
+def record_of(given: Given, rules: Location | None, part: Part, suffix: str) -> records.Record:
+    if isinstance(given, str | PathLike) and records.is_record(Path(given)):
+        if rules:
+            raise BudgetError("a record keeps the rules that it was made with; leave out --rules")
+        return records.load(Path(given))
+    with seal.opened(given, rules) as budget:
+        certified = part == "certificate" or (budget.document and part == "both")
+        repeats = list(identity.repeats(budget.cases))
+        if repeats and certified and suffix in (*formats.PAGED, ".xml"):
+            raise BudgetError(*repeats)
+        return records.made(budget, intervals.evaluate(budget))
+
+
+def with_job(record: records.Record, job: str, broker: str | None) -> records.Record:
+    return replay.joined(record, *jobs.finished_job(job, broker), jobs.versions_of(job, broker))
+
+
+def doubts(dossier: Dossier) -> list[Notice]:
     found = list(dossier.notices)
     if any(stated.doubted for stated in dossier.stated):
         found.append(Notice(code="not-validated", message=declarations.validation(dossier)))
     if dossier.missing:
         message = f"the certificate is a draft; `document` lacks {'; '.join(dossier.missing)}"
         found.append(Notice(code="draft", message=message))
-    return found
+    faults = (f"the certificate is a draft. {fault}" for fault in dossier.faults)
+    return found + [Notice(code="draft", message=message) for message in faults]
+
+
+def wording(language: str) -> bytes:
+    if language not in languages.OURS:
+        remedy = suggest(language, languages.OURS)
+        raise BudgetError(f"there is no wording for {quoted(language)}; {remedy}")
+    return languages.content(language)
 
 
 def keep_record(outcome: budgets.Outcome[results.Result], output: Path) -> None:

@@ -41,7 +41,7 @@ def whole(name: str) -> bytes:
 def write(name: str, output: Path) -> list[Path]:
     """A procedure goes into a folder beside its job, unless the lab has its own there already."""
     text, procedure = content(name), _procedure(name)
-    _check_new(output)
+    check_new(output)
     save(output, text)
     for upstream in re.findall(rb"from: ([\w-]+)\.yaml", text):
         if not (path := output.with_name(f"{upstream.decode()}.yaml")).exists():
@@ -63,11 +63,11 @@ def job_for(procedure: Path, folder: Path = Path()) -> bytes:
 
 
 def write_job(procedure: Path, output: Path) -> None:
-    _check_new(output)
+    check_new(output)
     save(output, job_for(procedure, output.parent))
 
 
-def _check_new(output: Path) -> None:
+def check_new(output: Path) -> None:
     if output.exists():
         raise BudgetError(
             f"{quoted(output, 200)} exists already; choose another name, or delete it"

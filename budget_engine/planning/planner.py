@@ -39,7 +39,7 @@ def plan(budget: sealed.Budget) -> results.Plan:
         | {
             "title": budget.title,
             "points": points if budget.has_points else [],
-            "warnings": budget.notices + gathered([(p.name, p.warnings) for p in points]),
+            "warnings": budget.notices + gathered([(p.label, p.warnings) for p in points]),
         }
     )
 
@@ -96,6 +96,8 @@ class _Planner:
             | self.shortfall(rule.use, chosen)
             | {
                 "name": self.case.name,
+                "section": self.case.section,
+                "stage": self.case.stage,
                 "reachable": chosen.n is not None,
                 "method": rule.use,
                 "rule": rule.id,

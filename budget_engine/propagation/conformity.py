@@ -19,21 +19,8 @@ def judge(
     if low is not None and high is not None and low > high:
         raise BudgetError(Problem("`low` is above `high`; swap them", ("tolerance",)))
     expanded, guard = max(sides), 0 if tolerance.rule == "simple" else tolerance.guard
-    # A result on a limit is within it, also when 10.3 − 10 comes out as 0.3000000000000007.
-    slack = 1e-9 * expanded + 4e-16 * abs(value)
-    insides = (
-        math.inf if low is None else value - low + slack,
-        math.inf if high is None else high - value + slack,
-    )
-
-    def within(bands: tuple[float, float], share: float) -> bool:
-        return all(inside >= share * band for inside, band in zip(insides, bands, strict=True))
-
-    decision: results.Decision = "pass" if within(sides, guard) else "fail"
-    if tolerance.rule == "non-binary" and decision == "fail" and within(sides[::-1], -guard):
-        decision = "conditional pass" if within(sides, 0) else "conditional fail"
     return results.Conformity(
-        decision=decision,
+        decision=decide(tolerance.rule, guard, (low, high), value, sides),
         probability=probability(low, high, value, cdf),
         basis="gum",
         rule=tolerance.rule,
@@ -43,6 +30,30 @@ def judge(
         guard_band=guard * expanded,
         tur=None if low is None or high is None or not expanded else (high - low) / sum(sides),
     )
+
+
+def decide(
+    rule: sealed.DecisionRule,
+    guard: float,
+    limits: tuple[float | None, float | None],
+    value: float,
+    sides: tuple[float, float],
+) -> results.Decision:
+    # A result on a limit is within it, also when 10.3 − 10 comes out as 0.3000000000000007.
+    (low, high), slack = limits, 1e-9 * max(sides) + 4e-16 * abs(value)
+    insides = (
+        math.inf if low is None else value - low + slack,
+        math.inf if high is None else high - value + slack,
+    )
+
+    def within(bands: tuple[float, float], share: float) -> bool:
+        return all(inside >= share * band for inside, band in zip(insides, bands, strict=True))
+
+    if within(sides, guard):
+        return "pass"
+    if rule == "non-binary" and within(sides[::-1], -guard):
+        return "conditional pass" if within(sides, 0) else "conditional fail"
+    return "fail"
 
 
 def probability(

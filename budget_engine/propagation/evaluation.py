@@ -26,7 +26,11 @@ def evaluate(budget: sealed.Budget, simulate: Simulate) -> results.Result:
         except BudgetError as error:
             problems.found += [placed(problem, case, index) for problem in error.problems]
     problems.raise_any()
-    top = {} if budget.has_points else {k: v for k, v in points[0] if k != "name"}
+    top = (
+        {}
+        if budget.has_points
+        else {k: v for k, v in points[0] if k in results.Evaluation.model_fields}
+    )
     return results.Result.model_validate(
         top
         | {
@@ -36,7 +40,7 @@ def evaluate(budget: sealed.Budget, simulate: Simulate) -> results.Result:
             "hash": budget.hash(),
             "files": budget.files,
             "points": points if budget.has_points else [],
-            "warnings": budget.notices + gathered([(p.name, p.warnings) for p in points]),
+            "warnings": budget.notices + gathered([(p.label, p.warnings) for p in points]),
         }
     )
 
@@ -44,7 +48,7 @@ def evaluate(budget: sealed.Budget, simulate: Simulate) -> results.Result:
 def placed(problem: Problem, case: sealed.Case, index: int) -> Problem:
     if not case.name:
         return problem
-    return Problem(f"at point {case.name}: {problem.message}", ("points", index, *problem.keys))
+    return Problem(f"at point {case.label}: {problem.message}", ("points", index, *problem.keys))
 
 
 def gathered(by_point: list[tuple[str, list[sealed.Notice]]]) -> list[sealed.Notice]:
@@ -97,6 +101,9 @@ class _Case:
                 self.warn(name, code, message)
         return results.Point(
             name=self.case.name,
+            section=self.case.section,
+            stage=self.case.stage,
+            accredited=self.case.accredited,
             inputs=inputs,
             upstream=behind,
             outputs=outputs,

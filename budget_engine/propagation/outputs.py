@@ -8,7 +8,7 @@ from budget_engine import results, rounding, sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import combinations, conformity, nonlinearity, table, terms
+from budget_engine.propagation import combinations, conformity, nonlinearity, printed, table, terms
 from budget_engine.propagation.coverage import Expansion, expand
 from budget_engine.propagation.coverage_rules import Choice, Facts, choose
 from budget_engine.propagation.linearisation import Linearisation
@@ -95,6 +95,10 @@ class Propagated:
         )
         output.comparison = _compared(output, item.compare) if item.compare else None
         output.statement = f"{self.name} = {_statement(output, self.budget.style)}"
+        if judged:
+            self.notes += printed.doubts(
+                output, printed.of(output, item.tolerance, self.budget.style)
+            )
         return output
 
     def _of_terms(self, values: Mapping[str, float]) -> _Interval:

@@ -13,6 +13,7 @@ from budget_engine.quantities.amounts import Context, conversion
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.chains import Chain
+from budget_engine.spec.document import equipment
 from budget_engine.spec.inputs import known, lookups
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
@@ -45,6 +46,8 @@ class CaseInputs:
             with self.problems.catch("inputs", name):
                 changed = name in self.point.inputs
                 self.items[name] = self.keys.input(name, self.point) if changed else (item, PURE)
+                with at("equipment"):
+                    self.outputs.space.equipment += equipment.seal(self.items[name][0].equipment)
         self.needs = {n: _needs(item, self.outputs.declared) for n, (item, _) in self.items.items()}
 
     @property

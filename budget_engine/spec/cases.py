@@ -11,12 +11,13 @@ from budget_engine.quantities.units import PURE, try_unit
 from budget_engine.spec import zero_shares
 from budget_engine.spec.case_inputs import CaseInputs
 from budget_engine.spec.chains import Chain, Part
+from budget_engine.spec.document import columns
 from budget_engine.spec.inputs import correlations, estimates, fits
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.judging import Judging
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
-from budget_engine.spec.points import point_tables
+from budget_engine.spec.points import identity, point_tables
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -54,11 +55,13 @@ class Cases:
             name for key in ("let", "outputs", "fits") for name in self.written[key]
         )
         self.by_formula: set[str] = set()
-        self.used: set[str] = set()
+        self.columns = columns.named(spec.document)
+        self.used = {column.name for column in self.columns}
 
     def seal(self) -> list[Part]:
         self._check_names()
         self._seal_fits()
+        self._check_document()
         parts = []
         for index, point in enumerate(self._points()):
             problems = Problems()
@@ -66,6 +69,7 @@ class Cases:
             self.problems.found += [self._placed(p, point, index) for p in problems.found]
             if len(set(self.problems.found)) > 100:
                 break
+        self._check_identities([part.case for part in parts])
         for name in self.by_formula:
             _part_where_it_differs(name, parts)
         zero_shares.warn(parts, self.space)
@@ -100,6 +104,24 @@ class Cases:
                         f"the name {quoted(name)} is taken; choose another", key, name
                     )
                 seen.add(name)
+
+    def _check_document(self) -> None:
+        with self.problems.catch("document", "columns"):
+            columns.check(self.columns, self.spec, [*self.input_names, *self.written["let"]])
+        fitted = [fit.name or fit.slope for fit in self.spec.fits]
+        for name in (self.spec.document and self.spec.document.curves) or ():
+            if name not in fitted:
+                message = f"no fit is called {quoted(name)}; {suggest(name, fitted)}"
+                self.problems.add(message, "document", "curves")
+
+    def _check_identities(self, cases: list[sealed.Case]) -> None:
+        """Release 0.1.0 took names that repeat, so those alone still give their figures."""
+        for problem in identity.repeats(cases):
+            if any(case.section or case.stage for case in cases):
+                self.problems.found.append(problem)
+            else:
+                self.space.subject = ""
+                self.space.warn("same-point", problem.message)
 
     def _seal_fits(self) -> None:
         for index, item in enumerate(self.spec.fits):
@@ -147,7 +169,10 @@ class Cases:
         return replace(
             problem,
             keys=("points", *problem.keys),
-            message=f"at point {point.name}: {problem.message}",
+            message=(
+                f"at point {sealed.point_label(point.section, point.name, point.stage)}: "
+                f"{problem.message}"
+            ),
         )
 
     def _case(self, point: models.Point, problems: Problems) -> Part:
@@ -178,6 +203,9 @@ class Cases:
             problems.add(message, "inputs", name, "pooled")
         case = sealed.Case(
             name=point.name,
+            section=point.section,
+            stage=point.stage,
+            accredited=point.accredited,
             inputs=own,
             outputs={name: formulas[name] for name in outputs.items if name in formulas},
             correlations=stated,
@@ -185,6 +213,10 @@ class Cases:
             fits=[line for fit in self.fits if (line := fit.line)],
             curves=[_with_responses(fit, inputs.responses) for fit in self.fits if not fit.line],
         )
+        written = {name: item for name, (item, _) in inputs.items.items()}
+        for column in self.columns:
+            if (count := columns.places(column.name, case, written)) is not None:
+                case.places[column.name] = count
         if plan and not problems.found and whole:
             with problems.catch("plan"):
                 case = case.model_copy(update={"plan": judging.plan(plan, case)})

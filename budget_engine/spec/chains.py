@@ -16,6 +16,7 @@ from budget_engine.expression.parser import parse_formula
 from budget_engine.propagation.evaluation import linearise
 from budget_engine.quantities.measures import Measure
 from budget_engine.spec import sharing
+from budget_engine.spec.points import identity
 from budget_engine.spec.sharing import Upstream
 
 Key = tuple[Path, str]  # a budget file, and its point
@@ -54,21 +55,17 @@ class Chain:
         return self.packs.index(pack)
 
     def output(
-        self, path: Path, point: str | None, output: str | None
+        self, path: Path, point: str | None, output: str | None, section: str | None = None
     ) -> tuple[Key, Measure, float]:
         """The output's key, how a model here sees it, and its rough value."""
         parts = self.parts(path)
-        names = [part.case.name for part in parts]
-        if (point or "") not in names:
-            remedy = suggest(point or "", names) if names[0] else "it has no points"
-            raise BudgetError(f"say which `point` of {quoted(path.name)} to take; {remedy}")
-        part = parts[names.index(point or "")]
+        part = parts[identity.place_of([p.case for p in parts], point or "", section, path.name)]
         outputs = part.case.reported
         if (name := output or (outputs[0] if len(outputs) == 1 else "")) not in outputs:
             raise BudgetError(
                 f"say which `output` of {quoted(path.name)} to take; {suggest(name, outputs)}"
             )
-        key = (path.resolve(), point or "")
+        key = (path.resolve(), point := part.case.label)
         if key not in self._inlined:
             prefix = f"{sealed.UPSTREAM}{len(self._inlined) + 1}_"
             label = f"{path.name}, point {point}" if point else path.name
@@ -94,11 +91,12 @@ class Chain:
             self._results[real] = evaluate(self.seal_whole(path, self.open_files))
         return self._results[real]
 
-    def covariance(self, path: Path, output: str) -> Floats:
-        """Of one output at all points of a budget, each in its own unit."""
-        parts = self.parts(path)
+    def covariance(self, path: Path, output: str, parts: list[Part]) -> Floats:
+        """Of one output at these points of a budget, each in its own unit."""
+        for problem in identity.repeats([part.case for part in parts]):
+            raise BudgetError(problem.message)
         limits.within(len(parts), limits.JOINED_POINTS, "points taken together", "take fewer")
-        found = [self.output(path, part.case.name, output) for part in parts]
+        found = [self.output(path, part.case.label, output) for part in parts]
         whole = Part(
             sealed.Case(inputs={}, outputs={}), {}, {}, [key for key, _, _ in found], set()
         )
@@ -158,7 +156,7 @@ def _renamed(case: sealed.Case, prefix: str, label: str) -> sealed.Case:
         return [prefix + name for name in plain]
 
     return sealed.Case(
-        name=case.name,
+        name=case.label,
         inputs={
             prefix + name: item.model_copy(update={"origin": label, "conversions": []})
             for name, item in case.inputs.items()

@@ -85,7 +85,7 @@ def _moved(node: Any, folder: Path) -> Any:
     found = {}
     for key, value in node.items():
         if key in _PATHS and isinstance(value, str):
-            named = value.lower() in packs.BUILT_IN or (key == "language" and len(value) < 4)
+            named = value.lower() in packs.BUILT_IN or (key == "language" and "." not in value)
             found[key] = value if named else files.beside(folder, value).as_posix()
         else:
             found[key] = value if key in _NOT_PATHS else _moved(value, folder)

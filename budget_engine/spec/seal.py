@@ -12,9 +12,10 @@ from budget_engine import limits, sealed
 from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
-from budget_engine.spec import document, gaps, layers, packs
+from budget_engine.spec import gaps, layers, packs
 from budget_engine.spec.cases import Cases
 from budget_engine.spec.chains import Chain, Part
+from budget_engine.spec.document import block
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import check_format, validated
@@ -73,11 +74,11 @@ def _seal(
         settings["coverage"] = coverage_of(spec.coverage, chain.method)
     if spec.document:
         with problems.catch("document"):
-            settings["document"] = document.seal(spec.document, space)
+            settings["document"] = block.seal(spec.document, space)
     problems.raise_any()
     for key in ("monte_carlo", "rounding"):
-        if block := getattr(spec, key):
-            settings[key] = block.model_dump()
+        if given := getattr(spec, key):
+            settings[key] = given.model_dump()
     if len(source.layers) > bool(source.name):
         settings["files"] = [{"name": n, "sha256": digest} for n, digest in source.layers.items()]
     return sealed.Budget.model_validate(
@@ -139,7 +140,7 @@ def between_points(given: Given, rules: str | PathLike[str] | None) -> dict[str,
     chain = _chain(source)
     parts = _read(source, chain, str(rules) if rules else None)[1]
     chain.adopt(path, parts)
-    return {name: chain.covariance(path, name) for name in parts[0].case.reported}
+    return {name: chain.covariance(path, name, parts) for name in parts[0].case.reported}
 
 
 def _upstream_whole(path: Path, within: list[Path]) -> sealed.Budget:

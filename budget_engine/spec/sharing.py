@@ -148,8 +148,8 @@ class _Join:
     def _tell(self, what: str, sharing: list[Upstream], declared: bool = False) -> None:
         sharing = sharing if sharing[1:] else []
         own = [point for point in self.points if point not in sharing]
-        parts = [f"one quantity, shared by {listed(p.case.name for p in sharing)}"] * bool(sharing)
-        parts += [f"a separate quantity at {listed(p.case.name for p in own)}"] * bool(own)
+        parts = [f"one quantity, shared by {listed(p.case.label for p in sharing)}"] * bool(sharing)
+        parts += [f"a separate quantity at {listed(p.case.label for p in own)}"] * bool(own)
         reason = ", as `shared` says" * declared
         self.trace.append(f"{self.points[0].file}: {what} is {', and '.join(parts)}{reason}.")
 

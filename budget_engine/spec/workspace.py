@@ -23,6 +23,7 @@ class Workspace:
     columns: dict[str, Column] = field(default_factory=dict)  # by subject, to check alignment
     readings: int = 0
     calibrated: str = ""  # the date under `document`
+    equipment: list[sealed.Equipment] = field(default_factory=list)  # that the inputs name
     draft: bool = False  # a procedure is checked, with stand-ins for what it lacks
 
     def warn(self, code: str, message: str) -> None:

@@ -1,5 +1,6 @@
 """A table of calibration points: which of its cells belong to each point."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -28,6 +29,7 @@ class PointCells:
     name: str
     rows: list[int]
     column: int | None = None
+    parts: tuple[str, ...] = ()  # of its name, one from each column that names it
 
 
 @dataclass
@@ -95,8 +97,9 @@ class PointTable:
         value, own = self._number(row[column], index)
         if point.column is None and (sign := self._sign_of(column)) is not None:
             value = float(signs.applied(self.table, _one(index), np.array([value]), sign)[0])
+        number = _as_written(value, text)
         if stated:
-            return f"{value!r} {stated}"
+            return f"{number} {stated}"
         evidence = self._evidence(point, place, own)
         try:
             settled = column_units.settle(evidence, wanted)
@@ -113,7 +116,12 @@ class PointTable:
                 + column_units.choices(settled, wanted),
             )
         unit = unit_words.alike(settled.unit, wanted) or settled.unit
-        return f"{value!r} {unit.text}" if unit else repr(value)
+        return f"{number} {unit.text}" if unit else number
+
+    def texts(self, point: PointCells, name: str) -> set[str]:
+        """What a column of words holds in the point's rows."""
+        column, rows = self._column(name), self.table.grid.rows
+        return {cell_at(rows[row], column) for row in point.rows} - {""}
 
     def _number(self, cell: Cell, index: int) -> tuple[float, Unit | None]:
         grid, body = self.table.grid, self.table.body
@@ -156,6 +164,12 @@ class PointTable:
         return replace(found, outright=outright, title=name)
 
 
+def _as_written(value: float, text: str) -> str:
+    """With the cell's trailing zeros, which a certificate keeps."""
+    typed = re.match(r"[-+]?\d+[.,]\d+", text)
+    return same if typed and float(same := typed[0].replace(",", ".")) == value else repr(value)
+
+
 def _one(index: int) -> Indices:
     return np.array([index], np.int32)
 
@@ -173,20 +187,21 @@ def by_rows(
         naming = [table.find(name, "name") for name in named_by]
     points, known = list[PointCells](), dict[str, PointCells]()
     point = None
-    for index, name in zip(table.body.tolist(), _names(table, naming), strict=True):
+    for index, parts in zip(table.body.tolist(), _names(table, naming), strict=True):
+        name = ", ".join(filter(None, parts))
         if not point or name not in ("", point.name):
             point = known.get(name) if long else None
         if not point:
-            points.append(point := PointCells(name, []))
+            points.append(point := PointCells(name, [], parts=parts))
             known[name] = point
             limits.within(len(points), limits.POINTS, "points", "split the calibration")
         point.rows.append(index)
     return PointTable(table, points, naming)
 
 
-def _names(table: Table, naming: list[int]) -> Iterator[str]:
+def _names(table: Table, naming: list[int]) -> Iterator[tuple[str, ...]]:
     if not naming:
-        yield from map(str, range(1, len(table.body) + 1))
+        yield from ((str(row + 1),) for row in range(len(table.body)))
         return
     stated = [titles.unit(table.header.unit_title(column)) for column in naming]
     latest = [""] * len(naming)
@@ -194,7 +209,7 @@ def _names(table: Table, naming: list[int]) -> Iterator[str]:
         for place, (cell, unit) in enumerate(zip(cells, stated, strict=True)):
             bare = cell and unit and kind_of(cell) == "number" and cell[-1].isdigit()
             latest[place] = f"{cell} {unit.text}" if unit and bare else cell or latest[place]
-        yield ", ".join(filter(None, latest)) if any(cells) else ""
+        yield tuple(latest) if any(cells) else ()
 
 
 def by_columns(grid: Grid, keys: Selection) -> PointTable:

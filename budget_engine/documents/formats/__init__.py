@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from budget_engine.documents.blocks import Paper
     from budget_engine.documents.dossier import Dossier
 
-PAGED = (".pdf", ".html", ".md")
+PAGED = (".pdf", ".html", ".md", ".docx")
 ALL = (*PAGED, ".xlsx", ".xml", ".json")
 
 
@@ -23,7 +23,11 @@ def suffix_of(path: Path, known: Sequence[str]) -> str:
     return suffix
 
 
-def of_paper(paper: "Paper", suffix: str) -> bytes:
+def of_paper(paper: "Paper", suffix: str, letterhead: bytes | None = None) -> bytes:
+    if suffix == ".docx":
+        from budget_engine.documents.formats import word
+
+        return word.written(paper, letterhead)
     if suffix == ".pdf":
         from budget_engine.documents.formats import pdf
 
@@ -37,7 +41,7 @@ def of_paper(paper: "Paper", suffix: str) -> bytes:
     return markdown.written(paper)
 
 
-def of_dossier(dossier: "Dossier", suffix: str) -> bytes:
+def of_dossier(dossier: "Dossier", suffix: str, letterhead: bytes | None = None) -> bytes:
     if suffix == ".json":
         from budget_engine import records
 
@@ -50,6 +54,6 @@ def of_dossier(dossier: "Dossier", suffix: str) -> bytes:
         from budget_engine.documents.formats import dcc
 
         return dcc.written(dossier)
-    from budget_engine.documents.pages import report
+    from budget_engine.documents.pages.paper import paper
 
-    return of_paper(report.paper(dossier), suffix)
+    return of_paper(paper(dossier), suffix, letterhead)

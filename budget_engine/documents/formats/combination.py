@@ -9,6 +9,8 @@ from budget_engine import results, sealed
 from budget_engine.documents.dossier import Point, Stated
 from budget_engine.documents.formats.sheet import INFINITE, Cell, Formula, Sheet
 from budget_engine.documents.wording import declarations
+from budget_engine.documents.wording.phrases import english
+from budget_engine.rounding import Style
 
 WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15, 20]
 _HEADS = [
@@ -146,7 +148,7 @@ class _Block:
         expanded = Formula(f"=MAX(B{top + 5}:B{top + 6})", output.U)
         link = line("Expanded uncertainty U", expanded, output.U, output.unit)
         sheet.row("Estimate", output.value, output.unit)
-        sheet.row(f"k is {declarations.FACTORS[stated.factor]}.", look="note")
+        sheet.row(f"k is {declarations.source_of_k(stated, english(Style()))}.", look="note")
         return Links(u_link, dof_link, k_link, p_link, link)
 
     def _dof(self, weights: str, truncated: bool) -> Cell:

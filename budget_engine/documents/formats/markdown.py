@@ -12,9 +12,9 @@ _SIGNS = {"·": r"\cdot", "−": "-", "^": r"\wedge"}
 
 
 def written(paper: Paper) -> bytes:
-    head = f"{'**DRAFT** · ' * paper.draft}{markdown(paper.reference)}"
+    head = f"**{markdown(paper.draft)}** · " * bool(paper.draft) + markdown(paper.reference)
     parts = [head, *(part for block in paper.blocks for part in _set(block) if part)]
-    parts += [f"— {paper.end} —", markdown(paper.footnote)]
+    parts += [f"— {markdown(paper.end)} —", *filter(None, [markdown(paper.footnote)])]
     return ("\n\n".join(parts) + "\n").encode()
 
 
@@ -47,7 +47,7 @@ def _set(block: blocks.Block) -> Iterator[str]:
     match block:
         case blocks.Title(name, subject, letterhead):
             yield from (_line(markdown(line)) for line in letterhead)
-            yield from (f"# {name}", _line(markdown(subject)))
+            yield from (f"# {markdown(name)}", _line(markdown(subject)))
         case blocks.Heading(text, level, number):
             yield f"{'#' * (level + 1)} {markdown(f'{number} {text}')}"
         case blocks.Paragraph(text):
@@ -62,15 +62,19 @@ def _set(block: blocks.Block) -> Iterator[str]:
         case blocks.Fields(pairs):
             yield _items(f"{_rich(name)}: {_rich(value)}" for name, value in pairs)
         case blocks.Signature(places):
-            yield _items(f"{name}: {markdown(value)}".strip() for name, value in places)
+            yield _items(f"{markdown(name)}: {markdown(value)}".strip() for name, value in places)
         case blocks.Table(caption, columns, indented):
             rows = [
                 list(map(markdown, row)) for row in zip(*(c.cells for c in columns), strict=True)
             ]
             for part in indented:
                 rows[part][0] = f"– {rows[part][0]}"
+            for place, column in enumerate(columns):
+                for row in column.strong:
+                    rows[row][place] = f"**{rows[row][place]}**"
+            heads = [f"{markdown(c.group)}: " * bool(c.group) + _rich(c.head) for c in columns]
             yield _line(_rich(caption))
-            yield _grid([_rich(c.head) for c in columns], rows, [bool(c.paddings) for c in columns])
+            yield _grid(heads, rows, [bool(c.paddings) for c in columns])
         case blocks.Chart(caption, bars):
             drawn = (
                 (markdown(bar.label), markdown(bar.text), "█" * round(_BAR * bar.length))

@@ -31,8 +31,8 @@ def written(paper: Paper) -> bytes:
 
 
 def _compiled(paper: Paper, system_fonts: bool) -> bytes:
-    logo = list(base64.b64decode(paper.logo.base64)) if paper.logo else None
-    data = plain(paper) | {"created": None, "logo": logo, "running": shortened(paper.issuer, 70)}
+    logos = [list(base64.b64decode(logo.base64)) for logo in paper.logos]
+    data = plain(paper) | {"created": None, "logos": logos, "running": shortened(paper.issuer, 70)}
     return typst.compile(
         _TEMPLATE,
         ignore_system_fonts=not system_fonts,
@@ -53,9 +53,10 @@ def _explained(error: typst.TypstError, paper: Paper) -> Exception:
             f"no font on this machine has {listed(names, 5)}; install a font for that script, "
             "such as Noto, or write the report as .html"
         )
-    if paper.logo and "picture" in error.diagnostic:
+    if paper.logos and "picture" in error.diagnostic:
         return BudgetError(
-            f"document.logo: the picture cannot be set in a PDF/A ({error.message}); save it again "
+            f"document.logo{' or mark' * bool(paper.logos[1:])}: the picture cannot be set in a "
+            f"PDF/A ({error.message}); save it again "
             "as an RGB PNG"
         )
     if "PDF/A" in error.message:

@@ -10,6 +10,7 @@ from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats import combination
 from budget_engine.documents.formats.sheet import Sheet
 from budget_engine.documents.wording import declarations, fits, tables
+from budget_engine.documents.wording.phrases import english
 from budget_engine.propagation.fits import curves_of
 
 _MOST_READINGS = 10_000  # of one series; the record has them all
@@ -42,7 +43,7 @@ def written(dossier: Dossier) -> bytes:
 
 def _results(summary: Sheet, budgets: Sheet, dossier: Dossier) -> None:
     summary.row(dossier.title or "Uncertainty budget", look="title")
-    remarks = ["DRAFT: the document block is incomplete."] * bool(dossier.missing)
+    remarks = ["DRAFT: see Notes for what the certificate lacks."] * dossier.draft
     remarks += [declarations.validation(dossier)]
     remarks += [f"Warnings: {len(dossier.warnings)}; see Notes."] * bool(dossier.warnings)
     summary.row(" ".join(remarks), look="note")
@@ -99,7 +100,8 @@ def _fits(sheet: Sheet, dossier: Dossier) -> None:
 
 
 def _notes(sheet: Sheet, dossier: Dossier) -> None:
-    rules = declarations.decision_rules(dossier.stated, dossier.style)
+    say = english(dossier.style)
+    rules = declarations.decision_rules(dossier.stated, say)
     models = (
         tables.definition(n, one.model)
         for p in dossier.points
@@ -109,9 +111,10 @@ def _notes(sheet: Sheet, dossier: Dossier) -> None:
     notes: list[tuple[str, str | Rich]] = [
         ("Certificate", dossier.document.certificate if dossier.document else ""),
         *(("Missing", name) for name in dossier.missing),
+        *(("Draft", fault) for fault in dossier.faults),
         *(("Warning", message) for message in dossier.warnings),
         *(("Model", model) for model in dict.fromkeys(models)),
-        ("Uncertainty", declarations.uncertainty(dossier)),
+        ("Uncertainty", declarations.uncertainty(dossier.stated, say)),
         *(("Decision rule", rule) for rule in rules),
         *(
             (s.label, tables.comparison_text(s.output))

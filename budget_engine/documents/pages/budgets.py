@@ -18,10 +18,12 @@ from budget_engine.documents.blocks import (
     texts,
 )
 from budget_engine.documents.dossier import Point, Stated
+from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots.scales import shortened
 from budget_engine.documents.wording import declarations, tables
 from budget_engine.documents.wording.numerals import positional, typeset, unit_text
+from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style, with_unit
 
 _MOST_BARS = 12
@@ -31,7 +33,7 @@ def amount(number: str, unit: str, style: Style) -> str:
     return with_unit(typeset(number, style), unit_text(unit))
 
 
-def blocks(point: Point, style: Style) -> Iterator[Block]:
+def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
     for stated in point.stated:
         output = stated.output
         yield from [Heading(f"Output {stated.name}", 3)] * (len(point.stated) > 1)
@@ -61,12 +63,15 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
         if output.raised_to_cmc:
             cmc = amount(tables.size_text(output.cmc or 0), output.unit, style)
             expanded += f", raised to the CMC of {cmc}"
-        factor = f"{typeset(f'{output.k:.3f}', style)}, {declarations.FACTORS[stated.factor]}"
+        source = declarations.source_of_k(stated, english(style))
+        factor = f"{typeset(f'{output.k:.3f}', style)}, {source}"
         yield labelled(("Coverage factor *k*", factor), ("Expanded uncertainty *U*", expanded))
         if output.simulation:
             yield Paragraph(rich("{}", tables.combination(output)), small=True)
-        if output.coverage_trace:
-            yield Steps(output.coverage_trace)
+        if trace := told.new(output.coverage_trace):
+            yield Steps(trace)
+        if not told.plots:
+            continue
         if any(row.contribution for row in output.budget):
             yield _chart(stated, style)
         if any(found.u for found in output.categories.values()):

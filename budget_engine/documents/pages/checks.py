@@ -17,6 +17,7 @@ from budget_engine.documents.blocks import (
 )
 from budget_engine.documents.dossier import Point
 from budget_engine.documents.pages.budgets import amount
+from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import histogram
 from budget_engine.documents.wording import declarations, plans, tables
@@ -24,7 +25,7 @@ from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.rounding import Style, figure
 
 
-def validation(point: Point, style: Style) -> Iterator[Block]:
+def validation(point: Point, style: Style, told: Told) -> Iterator[Block]:
     for stated in point.stated:
         if not (found := stated.output.monte_carlo):
             continue
@@ -55,7 +56,8 @@ def validation(point: Point, style: Style) -> Iterator[Block]:
             if stated.output.simulation
             else "the GUM's distribution (curve) with its interval",
         )
-        yield Picture(caption, histogram.of_output(stated.name, stated.output, style).svg())
+        if told.plots or found.width == "too narrow":
+            yield Picture(caption, histogram.of_output(stated.name, stated.output, style).svg())
     for series in (series for series in point.series if series.found.audit):
         laws, coverage, errors, sizes = zip(*tables.audit_rows(series.found), strict=True)
         yield table(
@@ -82,7 +84,7 @@ def plan(found: results.Plan, style: Style) -> Iterator[Block]:
     if found.points:
         yield table(
             rich("The readings that each point needs, by each method."),
-            texts("Point", (point.name for point in found.points)),
+            texts("Point", (point.label for point in found.points)),
             numbers("Target *U*", (figure(point.target or 0) for point in found.points), style),
             texts("Unit", (unit_text(point.unit) for point in found.points)),
             *(
@@ -91,7 +93,7 @@ def plan(found: results.Plan, style: Style) -> Iterator[Block]:
             ),
         )
         hardest = found.points[results.hardest(found.points)]
-        subject += f" at {hardest.name}, which needs the most"
+        subject += f" at {hardest.label}, which needs the most"
     yield Paragraph(rich("{}. {}", subject, plans.headline(found)))
     answers = found.methods.values()
     yield table(

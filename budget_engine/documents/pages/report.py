@@ -1,4 +1,4 @@
-"""The whole paper: the certificate, where there is one, and then the uncertainty report."""
+"""The uncertainty report, which is the lab's own record."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,6 @@ from budget_engine.documents.blocks import (
     Alert,
     Block,
     Heading,
-    Paper,
     Paragraph,
     Statement,
     Title,
@@ -19,7 +18,6 @@ from budget_engine.documents.blocks import (
 from budget_engine.documents.dossier import Dossier, Point, Stated
 from budget_engine.documents.pages import (
     budgets,
-    certificate,
     checks,
     correlations,
     curves,
@@ -27,31 +25,17 @@ from budget_engine.documents.pages import (
     results,
     series,
 )
+from budget_engine.documents.pages.repeats import MOST_PLOTTED, Told
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.numerals import unit_text
+from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style
 
 Section = tuple[str, Iterable[Block]]
 
 
-def paper(dossier: Dossier) -> Paper:
-    record, document = dossier.record, dossier.document
-    name, front = "Uncertainty report", []
-    if document:
-        name = f"Calibration certificate {document.certificate}".strip()
-        front = list(certificate.blocks(dossier, document))
-    heading = Title("Annex: uncertainty report" if document else name, dossier.title)
-    return Paper(
-        title=f"{name}: {dossier.title}" if dossier.title else name,
-        reference=name,
-        footnote=f"Budget Engine {record.result.version} · budget {record.result.hash[:12]}",
-        end="End of the certificate" if document else "End of the report",
-        created=record.created,
-        blocks=[*front, heading, *_numbered(_sections(dossier))],
-        issuer=document.laboratory.name if document else dossier.title,
-        draft=bool(dossier.missing),
-        logo=document.logo if document else None,
-    )
+def blocks(dossier: Dossier, name: str) -> list[Block]:
+    return [Title(name, dossier.title), *_numbered(_sections(dossier))]
 
 
 def _numbered(sections: Iterable[Section]) -> Iterator[Block]:
@@ -72,27 +56,29 @@ def _sections(dossier: Dossier) -> Iterator[Section]:
     yield "Conformity", results.conformity(dossier)
     yield "Model", model.blocks(dossier)
     yield "Fits", curves.blocks(dossier)
+    told = Told(plots=len(dossier.points) <= MOST_PLOTTED)
     if not dossier.record.budget.has_points:
-        yield from _of_point(first, style)
+        yield from _of_point(first, style, told)
     else:
         for point in dossier.points:
-            yield f"Point {point.name}", _under_one_heading(point, first, style)
+            yield f"Point {point.name}", list(_under_one_heading(point, first, style, told))
+            told.next_point()
     if dossier.record.plan:
         yield "Plan", checks.plan(dossier.record.plan, style)
     yield "Software and data", [labelled(*declarations.provenance(dossier))]
 
 
-def _of_point(point: Point, style: Style) -> Iterator[Section]:
-    yield "Uncertainty budget", budgets.blocks(point, style)
-    yield "Readings", series.blocks(point, style)
+def _of_point(point: Point, style: Style, told: Told) -> Iterator[Section]:
+    yield "Uncertainty budget", budgets.blocks(point, style, told)
+    yield "Readings", series.blocks(point, style, told)
     yield "Correlations", correlations.blocks(point, style)
-    yield "Monte Carlo validation", checks.validation(point, style)
+    yield "Monte Carlo validation", checks.validation(point, style, told)
 
 
-def _under_one_heading(point: Point, first: Point, style: Style) -> Iterator[Block]:
+def _under_one_heading(point: Point, first: Point, style: Style, told: Told) -> Iterator[Block]:
     own = model.equations(point, style)
     differing = own if own != model.equations(first, style) else []
-    for title, blocks in (("Model at this point", differing), *_of_point(point, style)):
+    for title, blocks in (("Model at this point", differing), *_of_point(point, style, told)):
         if found := list(blocks):
             yield from (Heading(title, 2), *found)
 
@@ -101,7 +87,7 @@ def _summary(dossier: Dossier) -> Iterator[Block]:
     if not dossier.record.budget.has_points:
         yield Statement([_statement(one) for one in dossier.stated])
     yield from results.detailed(dossier)
-    yield Paragraph(declarations.uncertainty(dossier))
+    yield Paragraph(declarations.uncertainty(dossier.stated, english(dossier.style)))
     closing = []
     if any(one.doubted for one in dossier.stated):
         yield Alert("Monte Carlo", [declarations.validation(dossier)])
@@ -111,6 +97,10 @@ def _summary(dossier: Dossier) -> Iterator[Block]:
         yield Alert("Warnings", dossier.warnings)
     else:
         closing.append("The evaluation gave no warnings.")
+    if dossier.points[1:]:
+        closing.append("A rule's reason and trace stand only at the first point that has them.")
+    if dossier.points[MOST_PLOTTED:]:
+        closing.append("With this many points, only what was warned of is plotted.")
     if dossier.style.comma:
         closing.append(
             "Warnings, workings and findings are quoted as the software gave them, with a decimal "

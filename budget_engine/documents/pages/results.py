@@ -1,4 +1,4 @@
-"""The tables of results, as a certificate and a report give them."""
+"""The tables of results, as the report gives them."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -16,6 +16,7 @@ from budget_engine.documents.blocks import (
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.wording import declarations, tables
 from budget_engine.documents.wording.numerals import positional, unit_text
+from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style, figure, relative
 
 
@@ -46,10 +47,10 @@ def _units(stated: list[Stated]) -> tuple[str, Column]:
     return "", texts("Unit", map(unit_text, units))
 
 
-def _reported(stated: list[Stated], style: Style, daggers: bool) -> list[Column]:
+def _reported(stated: list[Stated], style: Style) -> list[Column]:
     unit, units = _units(stated)
     pairs = [positional(one.value, one.U) for one in stated]
-    marks = [" *" * one.output.raised_to_cmc + " †" * (daggers and one.doubted) for one in stated]
+    marks = [" *" * one.output.raised_to_cmc for one in stated]
     expanded = (pair[1] + mark for pair, mark in zip(pairs, marks, strict=True))
     intervals = [positional(*one.ends) if one.ends else ["", ""] for one in stated]
     return [
@@ -58,13 +59,13 @@ def _reported(stated: list[Stated], style: Style, daggers: bool) -> list[Column]
         numbers(in_unit("Interval\nfrom\n", unit), (ends[0] for ends in intervals), style),
         numbers(in_unit("Interval\nto\n", unit), (ends[1] for ends in intervals), style),
         units,
-        numbers("Relative\n*U*", (_relative(one, style) for one in stated), style),
+        numbers("Relative\n*U*", (relative_text(one, style) for one in stated), style),
         numbers("Coverage\nfactor\n*k*", (f"{one.k:f}" for one in stated), style),
         numbers("Coverage\nprobability\n*p* in %", (f"{one.percent:f}" for one in stated), style),
     ]
 
 
-def _relative(stated: Stated, style: Style) -> str:
+def relative_text(stated: Stated, style: Style) -> str:
     if not stated.output.relative or stated.output.U_relative is None:
         return ""
     share, unit = relative(stated.output.U_relative, style)
@@ -83,22 +84,13 @@ def _limits(stated: list[Stated], style: Style) -> list[Column]:
     ]
 
 
-def certified(dossier: Dossier) -> Iterator[Block]:
-    for caption, first, stated in _groups(dossier.stated):
-        columns = _reported(stated, dossier.style, daggers=True) + _limits(stated, dossier.style)
-        yield table(caption, first, *columns)
-    yield from _cmc_note(dossier)
-    if any(one.doubted for one in dossier.stated):
-        yield Paragraph(rich("† {}", declarations.validation(dossier)), small=True)
-
-
 def detailed(dossier: Dossier) -> Iterator[Block]:
     """With what lies behind U, and Monte Carlo's verdict."""
     style = dossier.style
     for caption, first, stated in _groups(dossier.stated):
         head = in_unit("Standard\nuncertainty\n*u*~c~", _units(stated)[0])
         dofs = (tables.dof_text(one.output.dof) for one in stated)
-        value, *rest = _reported(stated, style, daggers=False)
+        value, *rest = _reported(stated, style)
         yield table(
             caption,
             first,
@@ -129,14 +121,10 @@ def conformity(dossier: Dossier) -> Iterator[Block]:
             texts("Probability\nfrom", (bases[one.basis] for one in judged)),
             decision,
         )
-    yield from decision_rules(dossier)
-
-
-def decision_rules(dossier: Dossier) -> Iterator[Block]:
-    for rule in declarations.decision_rules(dossier.stated, dossier.style):
+    for rule in declarations.decision_rules(dossier.stated, english(style)):
         yield Paragraph(rich("Decision rule: {}", rule))
 
 
 def _cmc_note(dossier: Dossier) -> Iterator[Block]:
     if any(one.output.raised_to_cmc for one in dossier.stated):
-        yield Paragraph(rich("{} {}", "*", declarations.CMC), small=True)
+        yield Paragraph(rich("{} {}", "*", english(dossier.style).rich("cmc")), small=True)

@@ -17,6 +17,7 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Point, Series
+from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import readings
 from budget_engine.documents.wording.numerals import typeset, unit_text
@@ -27,11 +28,12 @@ _MOST_LISTED = 60
 _IN_FIELDS = ("Formula:", "Source:", "Result:", "Classical mean", "Removed as")
 
 
-def blocks(point: Point, style: Style) -> Iterator[Block]:
+def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
     for series in point.series:
         found, values = series.found, series.given.values or []
         origin = f" from {found.origin}" if found.origin else ""
         flagged = [x for x in found.flagged if x not in found.removed]
+        fresh = bool(told.new([f"{found.rule} {found.because} {found.formula}"]))
         yield Heading(f"Input {series.name}", 3)
         yield labelled(
             ("Used", f"{found.n} reading{'s' * (found.n > 1)}{origin}"),
@@ -39,15 +41,16 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
             ("Flagged and kept", _listed(flagged, series, style)),
             ("Removed", _listed(found.removed, series, style)),
             ("Rule", f"{found.rule}, which chooses the method “{found.method}”"),
-            ("Reason", found.because),
-            ("Formula", found.formula),
-            ("Source", found.source),
+            ("Reason", found.because * fresh),
+            ("Formula", found.formula * fresh),
+            ("Source", found.source * fresh),
         )
         steps = (step for step in found.trace if not step.startswith(_IN_FIELDS))
-        trace = " ".join(step.removesuffix(found.because).strip() for step in steps)
-        yield Paragraph(words(trace), small=True)
-        yield _comparison(series, style)
-        if values or series.given.groups:
+        trace = " ".join(told.new(step.removesuffix(found.because).strip() for step in steps))
+        yield from [Paragraph(words(trace), small=True)] * bool(trace)
+        if told.plots or not (found.classical and found.classical.matches(found.value, found.U)):
+            yield _comparison(series, style)
+        if (values or series.given.groups) and (told.plots or found.flagged or found.warnings):
             yield _picture(series, style)
 
 

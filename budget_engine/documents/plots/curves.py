@@ -14,7 +14,7 @@ from budget_engine.rounding import Style
 _MOST_DOTS = 1000
 
 
-def of_fit(fit: Solution, probability: float, style: Style) -> str:
+def of_fit(fit: Solution, probability: float, style: Style, residual: str = "residual") -> str:
     curve = fit.curve
     shown = np.linspace(0, len(curve.x) - 1, min(len(curve.x), _MOST_DOTS)).astype(int)
     x, y, residuals = (np.array(each)[shown] for each in (curve.x, curve.y, fit.residuals))
@@ -27,7 +27,7 @@ def of_fit(fit: Solution, probability: float, style: Style) -> str:
         else np.array(curve.u_y or np.zeros(len(curve.x)))
     )
     panels = []
-    for name, line, points in (("y", fit.at(grid), y), ("residual", 0 * grid, residuals)):
+    for name, line, points in (("y", fit.at(grid), y), (residual, 0 * grid, residuals)):
         reach = np.hstack([line - band, line + band, points - bars[shown], points + bars[shown]])
         axes, (x0, y0) = _frame(grid, reach, curve.x_unit, name, curve.y_unit, style)
         outline = np.hstack([line - band, (line + band)[::-1]])

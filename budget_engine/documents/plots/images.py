@@ -20,8 +20,12 @@ def kind_of(path: Path) -> str:
 def rendered(svg: str, path: Path) -> bytes:
     if (kind := kind_of(path)) == "svg":
         return svg.encode()
+    return converted(svg, kind)
+
+
+def converted(svg: str, kind: str, ppi: float = 160) -> bytes:
     import typst
 
     # typst's own fonts come first, and the machine's serve only the scripts that they lack.
-    options: dict[str, Any] = {"format": kind, "ppi": 160, "timestamp": 0}
+    options: dict[str, Any] = {"format": kind, "ppi": ppi, "timestamp": 0}
     return bytes(typst.compile(_PAGE, sys_inputs={"svg": svg}, **options))

@@ -28,7 +28,7 @@ def lines(
         return screen.finished()
     in_full = each_point or explain
     for point in result.points if in_full else ():
-        screen.paragraph(f"Point {point.name}")
+        screen.paragraph(f"Point {point.label}")
         _evaluation(screen, point, explain)
     for name in result.points[0].outputs:
         points.summary(screen, name, result.points, style)

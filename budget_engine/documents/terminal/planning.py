@@ -12,7 +12,7 @@ def lines(plan: results.Plan, width: int) -> list[str]:
     if plan.points:
         screen.table(["Point", *plan.methods, "Target"], list(map(_row, plan.points)), left=(0,))
         hardest = plan.points[results.hardest(plan.points)]
-        screen.text(f"The point {hardest.name} needs the most readings.")
+        screen.text(f"The point {hardest.label} needs the most readings.")
     screen.text(plans.headline(plan))
     screen.table(["Method", "n", "U reached", ""], plans.method_rows(plan), left=(0, 3))
     for remark in plans.remarks(plan):
@@ -22,4 +22,4 @@ def lines(plan: results.Plan, width: int) -> list[str]:
 
 def _row(point: results.PlannedPoint) -> list[str]:
     counts = (row[1] for row in plans.method_rows(point))
-    return [point.name, *counts, with_unit(figure(point.target or 0), point.unit)]
+    return [point.label, *counts, with_unit(figure(point.target or 0), point.unit)]

@@ -38,7 +38,7 @@ def _row(point: results.Point, output: results.Output, style: rounding.Style) ->
     (value, expanded), judged = tables.stated(output, style), output.conformity
     compared = output.comparison
     return {
-        "Point": point.name,
+        "Point": point.label,
         "Value": with_unit(value, output.unit),
         "U": "*" * output.raised_to_cmc + with_unit(expanded, output.unit),
         "k": "" if output.uneven else f"{output.k:.2f}",

@@ -1,93 +1,95 @@
 """The sentences that a certificate, a report, a workbook and a DCC have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import UTC
 
 from budget_engine import results, sealed
-from budget_engine.documents.blocks import Rich, rich, words
-from budget_engine.documents.dossier import Dossier, Factor, Stated
-from budget_engine.documents.wording.numerals import typeset
+from budget_engine.distributions import NORMAL
+from budget_engine.documents.blocks import Rich, rich, unmarked, words
+from budget_engine.documents.columns import Convention, is_signed
+from budget_engine.documents.dossier import Dossier, Stated
+from budget_engine.documents.wording.phrases import Phrases, joined
+from budget_engine.documents.wording.tables import definition, dof_text
 from budget_engine.errors import listed
-from budget_engine.rounding import Style
-
-SCOPE = "The results relate only to the item calibrated."
-REPRODUCTION = (
-    "This certificate may not be reproduced other than in full, except with the approval of the "
-    "laboratory."
-)
-CMC = (
-    "The uncertainty that was evaluated is less than the laboratory's calibration and measurement "
-    "capability (CMC), which is stated in its place; the coverage probability is then greater."
-)
-SIMULATED = " A result by Monte Carlo has the mean and the standard deviation of its trials."
-UNEVEN = (
-    " Where the interval lies unevenly about the value, its ends are given, rounded outward. *U* "
-    "is then its longer side, and each guard band follows the side towards its limit."
-)
-FACTORS: dict[Factor, str] = {
-    "student": "from Student's distribution at the effective degrees of freedom",
-    "series": "from the distribution of the estimator of the readings",
-    "fixed": "fixed by the laboratory",
-    "leup": "from the law of expanded uncertainty propagation",
-    "convolution": "from the convolution of the inputs' distributions",
-    "dominant": "from the distribution of the dominant contribution",
-    "monte-carlo": "from the coverage interval of the Monte Carlo method (JCGM 101:2008)",
-}
-_PLACES = {"laboratory": "At the laboratory", "customer": "At the customer's premises"}
 
 
 def named(stated: Stated) -> Rich:
     return words(stated.name, "italic") + words(f" at {stated.point}" if stated.point else "")
 
 
-def uncertainty(dossier: Dossier) -> Rich:
-    digits = "one significant digit" if dossier.style.digits == 1 else "two significant digits"
-    return rich(
-        "The expanded uncertainty *U* is the combined standard uncertainty of JCGM 100:2008 (GUM) "
-        "multiplied by the coverage factor *k*, which is {}. The interval of ± *U* about the value "
-        "has the coverage probability *p*. *U* is rounded {}to {}, and the value to the same "
-        "place.{}",
-        ", or ".join(dict.fromkeys(FACTORS[one.factor] for one in dossier.stated)),
-        "up " * dossier.style.up,
-        digits,
-        rich(SIMULATED if any(one.output.simulation for one in dossier.stated) else "")
-        + rich(UNEVEN if any(one.ends for one in dossier.stated) else ""),
+def source_of_k(stated: Stated, say: Phrases) -> str:
+    normal = stated.factor == "student" and stated.output.dof is None
+    return say.text("k_normal" if normal else f"k_{stated.factor}")
+
+
+@dataclass(frozen=True)
+class Common:
+    """What all results share, and so is said once; None for what each row must give."""
+
+    k: str | None
+    percent: str | None
+    dof: str | None
+
+
+def telling_dof(stated: Stated) -> str:
+    """The degrees of freedom, where they are why k is well above 2."""
+    output = stated.output
+    few = output.k >= 1.05 * max(2, NORMAL.factor(output.probability)) - 1e-3
+    return dof_text(output.dof) if few and output.dof and not output.simulation else ""
+
+
+def common(stated: Sequence[Stated]) -> Common:
+    def only(texts: Iterable[str]) -> str | None:
+        first, *others = set(texts)
+        return None if others else first
+
+    percent = only(f"{one.percent:f}" for one in stated)
+    k = only(f"{one.k:f}" for one in stated)
+    return Common(percent and k, percent, only(map(telling_dof, stated)))
+
+
+def uncertainty(stated: Sequence[Stated], say: Phrases) -> Rich:
+    shared, style = common(stated), say.style
+    key = "one_factor" if shared.k else "one_probability" if shared.percent else "each_probability"
+    dof = "each_dof" if shared.dof is None else "one_dof"
+    sources = f", {say.text('or')} ".join(dict.fromkeys(source_of_k(one, say) for one in stated))
+    digits = say.rich("one_digit" if style.digits == 1 else "two_digits")
+    return joined(
+        say.rich(key, k=say.number(shared.k or ""), p=say.number(shared.percent or "")),
+        say.rich(dof, dof=say.number(shared.dof or "")) * (shared.dof != ""),
+        say.rich("evaluated", sources=sources),
+        say.rich("rounded_up" if style.up else "rounded", digits=digits),
+        say.rich("simulated") * any(one.output.simulation for one in stated),
+        say.rich("uneven") * any(one.ends for one in stated),
     )
 
 
-def decision_rules(stated: Iterable[Stated], style: Style) -> list[Rich]:
+def decision_rules(stated: Iterable[Stated], say: Phrases) -> list[Rich]:
     """Each rule once. Where there are several, each names the results that it judged."""
-    judged: dict[Rich, list[str]] = {}
+    stated, judged = list(stated), dict[Rich, list[str]]()
+    several = len({one.name for one in stated}) > 1
     for one in stated:
         if one.output.conformity:
-            judged.setdefault(decision_rule(one.output.conformity, style), []).append(one.label)
+            rule = decision_rule(one.output.conformity, say)
+            judged.setdefault(rule, []).append(row_name(one, several, say))
     if len(judged) == 1:
         return list(judged)
-    return [rich("For {}: {}", ", ".join(names), rule) for rule, names in judged.items()]
+    return [say.rich("rule_for", points="; ".join(names), rule=r) for r, names in judged.items()]
 
 
-def decision_rule(judged: results.Conformity, style: Style) -> Rich:
-    factor = "" if judged.guard == 1 else f"{typeset(f'{judged.guard:g}', style)} "
-    if judged.rule == "simple":
-        rule = rich(
-            "Simple acceptance (ILAC G8:09/2019), with no guard band. Pass: the value lies within "
-            "the tolerance limits. Fail: it lies outside them."
-        )
-    elif judged.rule == "guarded":
-        rule = rich(
-            "Guarded acceptance (ILAC G8:09/2019), with the guard band *w* = {}*U*. Pass: the "
-            "value lies at least *w* inside the tolerance limits. Fail: it does not.",
-            factor,
-        )
-    else:
-        rule = rich(
-            "Non-binary statement (ILAC G8:09/2019), with the guard band *w* = {}*U*. Pass: the "
-            "value lies at least *w* inside the tolerance limits. Conditional pass: it lies inside "
-            "by less. Conditional fail: it lies outside by up to *w*. Fail: it lies outside by "
-            "more.",
-            factor,
-        )
-    return rich("{} Decisions are taken before rounding.", rule)
+def row_name(stated: Stated, several: bool, say: Phrases, stage: bool = True) -> str:
+    """With the output's name where there are `several`, or no points."""
+    case = stated.case
+    parts = [stated.name * (several or not case.name), case.section, case.name]
+    parts += [say.text(case.stage)] if stage and case.stage else []
+    return ", ".join(filter(None, parts))
+
+
+def decision_rule(judged: results.Conformity, say: Phrases) -> Rich:
+    factor = "" if judged.guard == 1 else f"{say.number(f'{judged.guard:g}')} "
+    band = rich("*w* = {}*U*", factor)
+    return joined(say.rich(f"rule_{judged.rule}", band=band), say.rich("before_rounding"))
 
 
 def validation(dossier: Dossier) -> str:
@@ -106,8 +108,27 @@ def validation(dossier: Dossier) -> str:
     )
 
 
-def place(document: sealed.Document) -> str:
-    return _PLACES.get(document.place.lower(), document.place)
+def place(document: sealed.Document, say: Phrases) -> str:
+    usual = document.place.lower() in ("laboratory", "customer")
+    return say.text(f"at_{document.place.lower()}") if usual else document.place
+
+
+def amendment(replaces: sealed.Replaces, say: Phrases) -> str:
+    reason = say.rich("reason", reason=replaces.reason) * bool(replaces.reason)
+    return unmarked(joined(say.rich("replaces", certificate=replaces.certificate), reason))
+
+
+def sign_convention(stated: Stated, found: Convention, say: Phrases) -> Rich:
+    """In the table's words where they are the whole truth, and else as the model is written."""
+    if not found.exact:
+        formula = definition(stated.name, stated.output.model).replace(" - ", " − ")
+        return say.rich("sign", formula=formula) * (found.kind != "value" or is_signed(stated))
+    parts = [say.line("indication"), say.line("reference")]
+    formula = " − ".join(parts if found.kind == "error" else parts[::-1])
+    if found.over:
+        formula = f"({formula}) / {say.line(found.over)}"
+    formula = f"{say.line(found.kind)} = {formula}"
+    return say.rich("sign", formula=formula if say.locale[:2] == "de" else formula.lower())
 
 
 def provenance(dossier: Dossier) -> list[tuple[str, str | Rich]]:

@@ -30,8 +30,8 @@ def summary(fit: results.Fit) -> str:
     return text
 
 
-def _fitted(fit: results.Fit) -> list[int]:
-    """The powers; a curve through zero has no constant."""
+def powers(fit: results.Fit) -> list[int]:
+    """A curve through zero has no constant."""
     return [
         p
         for p, one in enumerate(fit.coefficients)
@@ -42,7 +42,7 @@ def _fitted(fit: results.Fit) -> list[int]:
 def coefficient_rows(fit: results.Fit) -> list[list[str]]:
     """Power, value, u and unit. The values keep the digits that their correlation needs."""
     rows = []
-    for power in _fitted(fit):
+    for power in powers(fit):
         one, raised = fit.coefficients[power], str(power).translate(SUPERSCRIPTS) * (power > 1)
         spare = math.log10(abs(one.value) / one.u) if one.u and one.value else 6
         digits = min(max(int(spare) + 3 + len(fit.coefficients), 3), 15)
@@ -57,7 +57,7 @@ def coefficient_rows(fit: results.Fit) -> list[list[str]]:
 
 def correlations(fit: results.Fit) -> list[list[str]]:
     """A column for each coefficient, filled below the diagonal."""
-    powers, sizes = _fitted(fit), [one.u for one in fit.coefficients]
+    fitted, sizes = powers(fit), [one.u for one in fit.coefficients]
 
     def entry(i: int, j: int) -> str:
         return (
@@ -66,4 +66,4 @@ def correlations(fit: results.Fit) -> list[list[str]]:
             else ""
         )
 
-    return [[entry(i, j) for j in powers] for i in powers]
+    return [[entry(i, j) for j in fitted] for i in fitted]

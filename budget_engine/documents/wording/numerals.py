@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 
 from budget_engine.rounding import SUPERSCRIPTS, Style, times_ten
 
-_WHOLE_PART = re.compile(r"(−|[<>] )?(\d*)")
+_WHOLE_PART = re.compile(r"(−|[<>±≤≥] −?)?(\d*)")
 
 
 def typeset(number: str, style: Style) -> str:

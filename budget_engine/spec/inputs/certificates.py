@@ -13,9 +13,12 @@ from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.inputs import file_readings, fit_data, readings
+from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables.formats import dcc
+
+_DIFFERENCES = ("error", "correction")
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ def _of_result(
         own, unit=unit, difference=is_error or None if own.difference is None else own.difference
     )
     rows = []
-    for point in result.points:
+    for point in identity.in_force(result.points, item.section, path.name):
         there = (
             point.inputs.get(against) or point.helpers.get(against) or point.outputs.get(against)
         )
@@ -142,7 +145,9 @@ def _of_certificate(
         )
     usable = [table for table in tables if item.against in table.columns and len(table.columns) > 1]
     choices = {str(number): table for number, table in enumerate(usable, start=1)}
-    named = [table for table in usable if item.output in (None, table.name)]
+    named = [
+        t for t in usable if item.output in (None, t.name) and item.section in (None, t.section)
+    ]
     if not usable:
         message = (
             f"no result has a column of {item.against} values, by its refType; type its table in"
@@ -150,11 +155,12 @@ def _of_certificate(
         raise BudgetError(Problem(message, ("from",)))
     if not (table := named[0] if len(named) == 1 else choices.get(item.output or "")):
         shown = listed(
-            f"`output: {number}` ({quoted(each.name)})" for number, each in choices.items()
+            f"`output: {number}` ({quoted(each.name)}, in {quoted(each.section)})"
+            for number, each in choices.items()
         )
         raise BudgetError(f"say which table of {quoted(path.name)} to take: {shown}")
-    kind = (
-        "error" if "error" in table.columns else next(k for k in table.columns if k != item.against)
+    kind = next(
+        k for k in (*_DIFFERENCES, *table.columns) if k in table.columns.keys() - {item.against}
     )
     places, values = table.columns[item.against], table.columns[kind]
     with at("from"):
@@ -166,7 +172,7 @@ def _of_certificate(
             )
         unit = own.unit or dsi.parsed(values[0][-1].unit)
         scale = unit.is_temperature or bool(unit.level)
-        own = replace(own, unit=unit, difference=kind == "error" if scale else None)
+        own = replace(own, unit=unit, difference=kind in _DIFFERENCES if scale else None)
         x = replace(x, difference=False if x.unit.is_temperature else None)
         rows = []
         for place, value in zip(places, values, strict=True):

@@ -99,6 +99,7 @@ def _check_keys(item: models.Input, unit: Unit, problems: Problems) -> None:
         "pooled": "readings",
         "output": "from_",
         "point": "from_",
+        "section": "from_",
     }.items():
         if key in given and owner not in given:
             hint = "; for Type B, use `distribution`" if key == "law" else ""

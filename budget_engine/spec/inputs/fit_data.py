@@ -15,6 +15,7 @@ from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.measures import Axis, Measure
 from budget_engine.spec.chains import Chain, Key, Part
 from budget_engine.spec.inputs import readings
+from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -121,8 +122,10 @@ def of_budget(item: models.Fit, chain: Chain, space: Workspace) -> Data:
         parts = chain.parts(path)
         if not parts[0].case.name:
             raise BudgetError(f"{quoted(path.name)} has no `points` to fit")
-        found = [chain.output(path, part.case.name, item.y) for part in parts]
-        covariance = chain.covariance(path, item.y)
+        cases = identity.in_force([part.case for part in parts], item.section, path.name)
+        parts = [part for part in parts if any(part.case is case for case in cases)]
+        found = [chain.output(path, part.case.label, item.y) for part in parts]
+        covariance = chain.covariance(path, item.y, parts)
     if not covariance.diagonal().all():
         raise BudgetError(Problem(f"{item.y} has no uncertainty at a point; give it one", ("y",)))
     with at("x"):

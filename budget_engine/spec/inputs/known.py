@@ -59,7 +59,7 @@ def of_link(
     unit, ledger = estimates.unit_of(item), Ledger()
     path = files.beside(space.folder, item.from_ or "")
     with at("from"):
-        key, there, value = chain.output(path, item.point, item.output)
+        key, there, value = chain.output(path, item.point, item.output, item.section)
     wanted = checked_models.Wanted(
         unit=None if item.unit is None else unit,
         declared=measures.kind_of(item.difference),

@@ -7,6 +7,7 @@ from typing import Any
 from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.quantities import units
 from budget_engine.quantities.units import PURE, Unit
+from budget_engine.spec.points import point_marks
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import point_cells
@@ -22,6 +23,8 @@ def from_table(
 ) -> list[models.Point]:
     """`known` are the units of the budget's inputs and outputs."""
     named_by = [keys.name] if isinstance(keys.name, str) else keys.name or []
+    marks = point_marks.of_keys(keys)
+    named_by = [*named_by, *marks.naming.values()]
     grid = space.grid(keys, named_by[0] if named_by else None)
     references = list(_references(keys.inputs, ""))
     long = any(key == "readings" and "column" in item for key, item in references)
@@ -32,7 +35,7 @@ def from_table(
     else:
         found = point_cells.by_columns(grid, keys.selection())
     points, problems = [], Problems()
-    for cells in found.points:
+    for cells, identity in zip(found.points, marks.of_points(found), strict=True):
         with problems.catch():
             own: dict[str, Any] = {"inputs": {}, "outputs": {}}
             for section in own:
@@ -40,7 +43,7 @@ def from_table(
                     unit = PURE if "unit" in template else known.get(name, PURE)
                     with at(section, name):
                         own[section][name] = _Filler(found, cells, unit, space).fill(template, name)
-            points.append(models.Point.model_construct(name=cells.name, **own))
+            points.append(models.Point.model_construct(**identity, **own))
     problems.raise_any()
     if not points:
         raise grid.error(f"no points were found in the {keys.layout}; check `layout` and `rows`")

@@ -3,16 +3,16 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, Tag
+from pydantic import BeforeValidator, Field, Tag
 
 from budget_engine import limits, sealed
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.spec.syntax.document_models import Document, Standards
 from budget_engine.spec.syntax.fields import (
     Amount,
     Amounts,
     Dof,
     Fraction,
-    Model,
     Number,
     Positive,
     Probability,
@@ -214,6 +214,8 @@ class Input(TypeB):
     against: Text | None = _key("What `at` is in the budget, record or certificate of `from`.")
     series: Annotated[Text, word()] | None = _key("up, down or a number, where an x stands twice.")
     history: History | None = _key("Earlier calibrations, which are carried forward to `at`.")
+    section: Text | None = _key("Which section of the budget, record or certificate of `from`.")
+    equipment: Standards | None = _key("The standard that it stands for, for the certificate.")
 
 
 class Tolerance(Strict):
@@ -286,6 +288,7 @@ class Fit(Strict):
     degree: Annotated[Whole, Field(ge=1, le=limits.DEGREE)] = 1
     through_zero: bool = False
     from_: Text | None = _key("A budget with points; x and y are then names in it.", alias="from")
+    section: Text | None = _key("Which section of that budget.")
     x: Series
     y: Series
     u_y: Series | None = _key("Known standard uncertainties of y: one amount, or one for each.")
@@ -300,61 +303,42 @@ class Fit(Strict):
     y_difference: bool | None = _key(_DIFFERENCE)
 
 
+def stage_of(written: object) -> object:
+    plain = " ".join(str(written).lower().replace("-", " ").replace("_", " ").split())
+    return f"as {plain}" if plain in ("found", "left") else plain
+
+
 class Point(Strict):
     """Its inputs and outputs hold the keys that differ from the budget's."""
 
     name: Text = ""
+    section: Text = Field("", description="Points of one section share a table.")
+    stage: Annotated[sealed.Stage, BeforeValidator(stage_of)] | None = None
+    accredited: bool = True
     inputs: dict[str, dict[str, Any]] = Field({})
     outputs: dict[str, dict[str, Any]] = Field({})
+
+
+class ColumnName(Strict):
+    column: Text
+
+
+_Column = Annotated[_Text | Annotated[ColumnName, Tag("<map>")], by_shape("a column's title")]
 
 
 class PointsTable(TableFile):
     """In `inputs` and `outputs`, {column: NAME} in place of a value takes it from the table."""
 
     name: _TextOrTexts | None = _key("The column that names the points, or several that do.")
+    section: _Column | None = _key("The column that holds each point's section.")
+    stage: _Column | None = _key("The column that says `as found` or `as left`; or one of those.")
+    accredited: _Column | None = _key("The column that says yes or no; or true or false.")
     layout: Annotated[Literal["rows", "columns"], word()] = "rows"
     inputs: dict[str, dict[str, Any]] = Field({})
     outputs: dict[str, dict[str, Any]] = Field({})
 
 
-class Party(Model):
-    name: Text = ""
-    address: Text = ""
-    country: Text = Field("", description="Two letters, by ISO 3166.")
-    email: Text = ""
-    phone: Text = ""
-
-
-class Item(Model):
-    name: Text = ""
-    manufacturer: Text = ""
-    model: Text = ""
-    serial: Text = ""
-    condition: Text = ""
-
-
 _NAME_OR_KEYS = by_shape("text or keys")
-
-
-class Document(Model):
-    laboratory: Annotated[_Text | Annotated[Party, Tag("<map>")], _NAME_OR_KEYS] = ""
-    accreditation: Text = ""
-    logo: Text = Field("", description="A PNG, JPEG or SVG file.")
-    certificate: Text = Field("", description="The certificate's number.")
-    customer: Annotated[_Text | Annotated[Party, Tag("<map>")], _NAME_OR_KEYS] = ""
-    item: Annotated[_Text | Annotated[Item, Tag("<map>")], _NAME_OR_KEYS] = ""
-    method: Text = ""
-    place: Text = Field("", description="laboratory, customer, or an address.")
-    received: Text = ""
-    calibrated: Text = ""
-    calibrated_until: Text = ""
-    issued: Text = ""
-    conditions: Annotated[_Text | Annotated[dict[str, Text], Tag("<map>")], _NAME_OR_KEYS] = ""
-    traceability: Text = ""
-    adjustment: Text = ""
-    authorised_by: Text = ""
-    role: Text = ""
-    remarks: Text = ""
 
 
 class Rounding(Strict):

@@ -14,6 +14,7 @@ COLUMNS = {
     "basic_referenceValue": "reference",
     "basic_measuredValue": "indication",
     "basic_measurementError": "error",
+    "budgetEngine_correction": "correction",  # our own, as the good practice has none
 }
 _NOT_RESULTS = {"influenceConditions", "measurementMetaData", "usedMethods", "measuringEquipments"}
 
@@ -30,6 +31,7 @@ class Table:
     """In each column, a row has its value in one unit, or in several."""
 
     name: str
+    section: str
     columns: dict[str, list[list[Entry]]] = field(default_factory=dict)
 
 
@@ -50,8 +52,18 @@ def tables(content: bytes) -> list[Table]:
         raise BudgetError(
             "this is no Digital Calibration Certificate of version 3; type its table in"
         )
-    results = root.iterfind("{*}measurementResults/{*}measurementResult/{*}results/{*}result")
-    return [table for result in results for table in _of_result(result)]
+    return [
+        table
+        for section in root.iterfind("{*}measurementResults/{*}measurementResult")
+        for result in section.iterfind("{*}results/{*}result")
+        for table in _of_result(result, _name(section))
+    ]
+
+
+def _name(element: Element) -> str:
+    """In English, where it has several."""
+    names = sorted(element.findall("{*}name/{*}content"), key=lambda each: each.get("lang") != "en")
+    return (names[0].text or "").strip() if names else ""
 
 
 def _tag(element: Element) -> str:
@@ -67,18 +79,16 @@ def _quantities(parent: Element) -> Iterator[Element]:
             stack += reversed(element)
 
 
-def _of_result(result: Element) -> Iterator[Table]:
+def _of_result(result: Element, section: str) -> Iterator[Table]:
     """Whole columns that follow one another are tables apart; single values are rows of one."""
-    names = result.findall("{*}name/{*}content")
-    name = next((each.text or "" for each in names if each.get("lang") in ("en", None)), "").strip()
-    table = Table(name)
+    table = Table(_name(result), section)
     for quantity in _quantities(result):
         kinds = (COLUMNS.get(word) for word in quantity.get("refType", "").split())
         if not (kind := next(filter(None, kinds), None)) or not (rows := _rows(quantity)):
             continue
         if rows[1:] and kind in table.columns:
             yield table
-            table = Table(name)
+            table = Table(table.name, section)
         table.columns.setdefault(kind, []).extend(rows)
     if table.columns:
         yield table

@@ -5,7 +5,7 @@
 
 #set document(title: paper.title)
 #set text(
-  font: serif, size: 10pt, lang: "en", hyphenate: false, ligatures: false,
+  font: serif, size: 10pt, lang: paper.language, hyphenate: false, ligatures: false,
   number-type: "lining", number-width: "tabular",
 )
 #set par(leading: 0.55em, spacing: 0.9em)
@@ -19,16 +19,19 @@
     grid(
       columns: (1fr, auto), column-gutter: 8mm, align: bottom, inset: (bottom: 4pt),
       soft(paper.running),
-      [#if paper.draft { text(fill: rust, weight: "bold")[DRAFT · ] }#soft(paper.reference)],
+      [#if paper.draft != "" { text(fill: rust, weight: "bold")[#paper.draft · ] }#soft(paper.reference)],
       grid.hline(stroke: 0.4pt + grey),
     )
   },
   footer: context {
     set text(size: 8.5pt, fill: grey)
-    [#paper.footnote #h(1fr) Page #here().page() of #counter(page).final().first()]
+    let counts = ("{page}": here().page(), "{pages}": counter(page).final().first())
+    [#paper.footnote #h(1fr) #paper.numbering.map(part => str(counts.at(part, default: part))).join()]
   },
-  background: if paper.draft {
-    rotate(-50deg, text(size: 130pt, fill: rgb("#f6e9e4"), weight: "bold")[DRAFT])
+  background: if paper.draft != "" {
+    rotate(-50deg, text(
+      size: 700pt / calc.max(paper.draft.len(), 5), fill: rgb("#f6e9e4"), weight: "bold", paper.draft,
+    ))
   },
 )
 #show heading: set text(fill: navy, weight: "bold")
@@ -46,12 +49,13 @@
         text(size: 15pt, fill: navy, weight: "bold", soft(item.letterhead.first()))
         for line in item.letterhead.slice(1) { linebreak() + text(size: 9pt, soft(line)) }
       },
-      if paper.logo != none {
-        let picture = image.with(bytes(paper.logo), alt: "Logo")
-        context if measure(picture(height: 20mm)).width < 55mm { picture(height: 20mm) } else {
-          picture(width: 55mm)
+      stack(dir: ltr, spacing: 5mm, ..paper.logos.map(logo => {
+        let picture = image.with(bytes(logo), alt: "Logo")
+        let most = if paper.logos.len() > 1 { 38mm } else { 55mm }
+        context if measure(picture(height: 20mm)).width < most { picture(height: 20mm) } else {
+          picture(width: most)
         }
-      },
+      })),
     )
     v(4mm)
   }

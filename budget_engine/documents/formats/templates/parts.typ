@@ -59,17 +59,30 @@
   let cells = item.columns.enumerate().map(((x, column)) => {
     column.cells.enumerate().map(((y, cell)) => if numeric.at(x) {
       if column.paddings.at(y) != "" { hide(column.paddings.at(y)) } + [#cell]
-    } else if x == 0 and y in item.indented { pad(left: 1em, soft(cell)) } else { soft(cell) })
+    } else if x == 0 and y in item.indented { pad(left: 1em, soft(cell)) } else if y in column.strong {
+      text(fill: rust, weight: "bold", soft(cell))
+    } else { soft(cell) })
   })
   let bodies = cells.map(column => width-of(column.join(linebreak())))
   let natural = bodies.zip(heads).map(((body, head)) => calc.max(body, width-of(head)))
   let (scale, widths) = fitted(natural, numeric, 170mm - 2 * gap * numeric.len())
   let rule(weight) = table.hline(stroke: weight + navy)
-  let row(y) = range(numeric.len()).map(x => {
-    let margin = if numeric.at(x) { (widths.at(x) - bodies.at(x) * scale) / 2 } else { 0pt }
-    let fill = if item.totalled and y == count - 1 { rgb("#eef2f7") }
+  let row(y) = {
     let long = item.columns.any(column => column.cells.at(y).len() > short)
-    table.cell(inset: (left: gap + margin), fill: fill, breakable: long, cells.at(x).at(y))
+    let failed = item.columns.filter(column => y in column.strong).map(column => column.group)
+    range(numeric.len()).map(x => {
+      let margin = if numeric.at(x) { (widths.at(x) - bodies.at(x) * scale) / 2 } else { 0pt }
+      let fill = if item.totalled and y == count - 1 { rgb("#eef2f7") }
+      if item.columns.at(x).group in failed { fill = rgb("#fbe9e1") }
+      table.cell(inset: (left: gap + margin), fill: fill, breakable: long, cells.at(x).at(y))
+    })
+  }
+  let shared = item.groups.map(((head, width)) => table.cell(
+    colspan: width, align: center, stroke: if head != "" { (bottom: 0.4pt + navy) },
+    text(weight: "bold", head),
+  ))
+  let starts = range(item.groups.len()).slice(calc.min(1, item.groups.len())).map(n => {
+    table.vline(x: item.groups.slice(0, n).map(group => group.last()).sum(), stroke: 0.4pt + navy)
   })
   let (title, said) = (rich(item.caption), item.caption.map(span => span.text.len()))
   // A caption is repeated with the header, unless it would leave no room for the rows.
@@ -83,9 +96,11 @@
   let long = item.columns.any(column => column.cells.map(str.len).sum() > 2 * short)
   block(breakable: count > 12 or long, table(
     columns: widths.map(width => width + 2 * gap), stroke: none, inset: (x: gap, y: 3.3pt),
+    ..starts,
     table.header(
       ..titled,
       rule(0.8pt),
+      ..shared,
       ..heads.zip(numeric).map(((head, centred)) => {
         table.cell(align: if centred { center } else { left }, inset: (y: 4.5pt), head)
       }),

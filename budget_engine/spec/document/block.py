@@ -1,20 +1,20 @@
-"""The `document` block: what a certificate says beside its figures."""
+"""The `document` block, from its keys to its sealed form."""
 
 import base64
 import re
-from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, Problems, quoted
-from budget_engine.spec.syntax import models
+from budget_engine.spec.document import columns, dates, equipment, wording
+from budget_engine.spec.syntax import document_models
 from budget_engine.spec.workspace import Workspace
 
 _DATES = ("received", "calibrated", "calibrated_until", "issued")
 
 
-def seal(item: models.Document, space: Workspace) -> sealed.Document:
+def seal(item: document_models.Document, space: Workspace) -> sealed.Document:
     problems, fields = Problems(), item.model_dump()
     for key in ("laboratory", "customer", "item"):
         if isinstance(fields[key], str):
@@ -26,20 +26,31 @@ def seal(item: models.Document, space: Workspace) -> sealed.Document:
     if isinstance(text := fields["conditions"], str):
         fields["conditions"] = {"Conditions": text}
     fields["conditions"] = {key: text for key, text in fields["conditions"].items() if text}
-    for key in (key for key in _DATES if fields[key]):
+    for key in (key for key in (*_DATES, "due") if fields[key]):
         with problems.catch(key):
-            fields[key] = _date(fields[key])
+            fields[key] = dates.iso(fields[key])
     if not problems.found:
         _check_order(fields, problems)
-    with problems.catch("logo"):
-        fields["logo"] = _logo(item.logo, space) if item.logo else None
+    for key in ("logo", "mark"):
+        with problems.catch(key):
+            fields[key] = _logo(fields[key], space) if fields[key] else None
+    with problems.catch("language"):
+        fields["language"], fields["phrases"] = wording.seal(item.language or "en", space)
+    with problems.catch("equipment"):
+        fields["equipment"] = list(dict.fromkeys(space.equipment + equipment.seal(item.equipment)))
+    with problems.catch("replaces"):
+        fields["replaces"] = _replaces(fields["replaces"], item.certificate)
     problems.raise_any()
+    fields["columns"] = columns.named(item)
+    last_day = fields["calibrated_until"] or fields["calibrated"]
+    equipment.warn_of_overdue(fields["equipment"], last_day, space)
     return sealed.Document.model_validate(fields)
 
 
 def _check_order(fields: dict[str, Any], problems: Problems) -> None:
     """A mistyped year must not reach a certificate."""
-    for earlier, later in pairwise(key for key in _DATES if fields[key]):
+    pairs = list(pairwise(key for key in _DATES if fields[key]))
+    for earlier, later in pairs + [("calibrated", "due")] * bool(fields["due"]):
         if fields[later] < fields[earlier]:
             problems.add(
                 f"{fields[later]} is before `{earlier}`, {fields[earlier]}; correct one date",
@@ -47,17 +58,16 @@ def _check_order(fields: dict[str, Any], problems: Problems) -> None:
             )
 
 
-def _date(written: str) -> str:
-    """01/02/2026 is refused: it is two different days on two sides of the Atlantic."""
-    text = re.sub(
-        r"^(\d\d?)\.(\d\d?)\.(\d{4})$", lambda m: f"{m[3]}-{m[2]:0>2}-{m[1]:0>2}", written
-    )
-    try:
-        return date.fromisoformat(re.sub("[T ].*", "", text)).isoformat()
-    except ValueError:
+def _replaces(given: str | dict[str, str] | None, number: str) -> sealed.Replaces | None:
+    if not given:
+        return None
+    found = sealed.Replaces(**{"certificate": given} if isinstance(given, str) else given)
+    if found.certificate in ("", number):
         raise BudgetError(
-            f"write the date {quoted(written)} as year-month-day: 2026-03-31"
-        ) from None
+            "give the number of the old certificate here, and the new one a number of its own "
+            "(ISO/IEC 17025 7.8.8.3)"
+        )
+    return found
 
 
 def _logo(written: str, space: Workspace) -> sealed.Logo:
