@@ -16,12 +16,12 @@ from measuring import ROOT, budget, compile_bytecode, fastest, table
 FORMATS = ("pdf", "html", "md", "xlsx")
 
 
-def thirty_points() -> dict[str, Any]:
+def thirty_points(step: int = 10) -> dict[str, Any]:
     """The certificate template, from −40 °C to 250 °C."""
     made: dict[str, Any] = yaml.safe_load((ROOT / "examples/certificate.yaml").read_bytes())
     rng = np.random.default_rng(1)
     made["title"], made["points"] = "Digital thermometer, −40 °C to 250 °C", []
-    for t in range(-40, 260, 10):
+    for t in range(-40, 260, step):
         readings = (t + 0.0006 * t + rng.normal(0, 0.012, 10)).round(2).tolist()
         inputs = {"reference": {"value": t}, "indication": {"readings": readings}}
         made["points"].append({"name": f"{t} °C".replace("-", "−"), "inputs": inputs})
@@ -62,6 +62,24 @@ def main(folder: Path) -> None:
         rows.append([name, *(f"{seconds:.2f} s" for seconds in fastest(work, 3).values())])
     print("Whole commands, start-up included; each report is from a record with its validation.")
     table(["Budget", "`budget run`", *(f".{kind}" for kind in FORMATS)], rows)
+    many_points(folder)
+
+
+def many_points(folder: Path) -> None:
+    file = folder / "300-points.yaml"
+    file.write_bytes(yaml.safe_dump(thirty_points(1), sort_keys=False, encoding="utf-8"))
+    work = {"`budget run`": partial(budget, "run", file)}
+    for part in ("certificate", "both"):
+        output = folder / f"300-{part}.pdf"
+        work[f"`--part {part}`"] = partial(budget, "report", file, "-o", output, "--part", part)
+    times = fastest(work, 3)
+    table(
+        ["300 points, as PDF", "Time", "÷ `budget run`", "Peak memory"],
+        (
+            [name, f"{took:.1f} s", f"{took / times['`budget run`']:.2f}", f"{work[name]():.0f} MB"]
+            for name, took in times.items()
+        ),
+    )
 
 
 if __name__ == "__main__":

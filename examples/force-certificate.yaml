@@ -8,7 +8,7 @@ fits:
   - {name: curve, from: force-transducer.yaml, x: point, y: deflection, degree: 2, through_zero: true}
 
 outputs:
-  deflection: {description: output of the transducer under load, relative: true}
+  deflection: {description: output of the transducer under load}
 
 document:
   certificate: EX-2026-0003

@@ -6,6 +6,7 @@ import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import docx
 import openpyxl
 import pypdf
 import yaml
@@ -43,8 +44,8 @@ def json_of(record):
     return [(p["name"], name, y) for p in points for name, y in p["outputs"].items()]
 
 
-def made(record, suffix):
-    return formats.of_dossier(Dossier(record), suffix)
+def made(record, suffix, part="both"):
+    return formats.of_dossier(Dossier(record, part), suffix)
 
 
 def pages(pdf):
@@ -103,6 +104,10 @@ def text_of(record, suffix):
     if suffix == ".xlsx":
         cells = (cell for sheet in workbook(content) for row in sheet.values for cell in row)
         return " ".join(str(cell) for cell in cells if cell is not None)
+    if suffix == ".docx":
+        return " ".join(
+            "".join(docx.Document(io.BytesIO(content)).element.xpath("//w:t/text()")).split()
+        )
     if suffix == ".xml":
         return " ".join(" ".join(ElementTree.fromstring(content).itertext()).split())
     text = re.sub(r"\\(.)", r"\1", content.decode())

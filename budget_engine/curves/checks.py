@@ -78,6 +78,8 @@ def _stray_point(fit: Solution) -> tuple[float, Note] | None:
     chance = len(squares) * _chance(fit, float(squares[worst]), 1, left, fit.dof - 1)
     if chance >= _LEVEL or fit.dof < 2:
         return None
+    if not fit.is_scaled and special.chdtrc(fit.dof - 1, max(left, 0)) < _LEVEL:
+        return None  # the others are too far off as well
     message = (
         f"point {worst + 1} (x = {fit.curve.x[worst]:.10g}, y = {fit.curve.y[worst]:.10g}) has a "
         f"residual of {fit.residuals[worst]:.3g}, far more than the others; check it, or leave it "
@@ -98,15 +100,14 @@ def _lack_of_fit(fit: Solution, noun: str) -> tuple[float, Note] | None:
         explained = float(
             (np.bincount(group, fit.misfit / sizes) ** 2 / np.bincount(group, sizes**-2)).sum()
         )
-        tested, test = len(levels) - count, "the repeated points"
+        tested, test, tries = len(levels) - count, "the repeated points", 1
     else:
-        power = range(fit.basis.powers.stop, fit.basis.powers.stop + 1)
-        higher = Basis(power, fit.basis.centre, fit.basis.scale).at(x)[:, 0] / sizes
-        q = fit.design @ fit.unit_loadings
-        higher -= q @ (q.T @ higher)
-        explained = dot(higher, fit.misfit) ** 2 / max(dot(higher, higher), 1e-300)
-        tested, dof, test = 1, fit.dof - 1, "the next power"
-    chance = _chance(fit, explained, tested, fit.chi_square - explained, dof)
+        gains = {"the next power": _explained_by(fit, fit.basis.powers.stop, sizes)}
+        if fit.curve.through_zero:
+            gains["a constant"] = _explained_by(fit, 0, sizes)
+        test = max(gains, key=gains.__getitem__)
+        explained, tested, dof, tries = gains[test], 1, fit.dof - 1, len(gains)
+    chance = tries * _chance(fit, explained, tested, fit.chi_square - explained, dof)
     if chance >= _LEVEL:
         return None
     shape = "a straight line" if fit.curve.degree == 1 else f"degree {fit.curve.degree}"
@@ -123,6 +124,14 @@ def _lack_of_fit(fit: Solution, noun: str) -> tuple[float, Note] | None:
         f"p = {max(chance, 1e-99):.1g}); {remedy}"
     )
     return chance, ("lack-of-fit", message)
+
+
+def _explained_by(fit: Solution, power: int, sizes: Floats) -> float:
+    """The sum of squares that one more term would take up."""
+    basis = Basis(range(power, power + 1), fit.basis.centre, fit.basis.scale)
+    term, q = basis.at(np.array(fit.curve.x))[:, 0] / sizes, fit.design @ fit.unit_loadings
+    term -= q @ (q.T @ term)
+    return dot(term, fit.misfit) ** 2 / max(dot(term, term), 1e-300)
 
 
 def _growing_scatter(fit: Solution) -> str | None:

@@ -67,7 +67,8 @@ def convention(dossier: Dossier, rows: list[tuple[Point, Stated]]) -> Convention
         if max(gaps) <= 0.1:
             return Convention(kind, True, over)
     alike = _factor(stated.output.unit, quantity(point, roles["indication"]).unit)
-    return Convention(kind if alike and is_signed(stated) else "value")
+    near = _gap(point, stated, roles, sign, "") < 20  # but for corrections
+    return Convention(kind if near or (alike and is_signed(stated)) else "value")
 
 
 def is_signed(stated: Stated) -> bool:

@@ -42,6 +42,9 @@ def doubts(probe: Probe, u: float, extra: Term | None, order: int) -> Iterator[t
             f"{changed:.3g}{zero}. {'Add `order: 2`, or use' if enough else 'Use'} {MONTE_CARLO}",
         )
         return
+    fitted = {name for curve in linear.case.curves for name in curve.coefficients}
+    # A centred fit has such a slope in the middle of its range, where nothing is amiss.
+    flat = np.compress([linear.inputs.names[i] not in fitted for i in flat.tolist()], flat)
     if order == 2 and jet.curvature:
         flat = flat[~jet.curvature.hessian[jet.index.searchsorted(flat)].any(axis=1)]
     if jet.curvature and len(erased := _erased(linear, name, flat, u)):

@@ -63,7 +63,11 @@ def parsed(written: str) -> units.Unit:
             way = -1
         elif word != "one":
             raise BudgetError(f"the D-SI unit {quoted(written)} is not known; type the table in")
-    return units.parse_unit(units.of_symbols(units.merged(*parts)).text)
+    found = units.parse_unit(units.of_symbols(units.merged(*parts)).text)
+    named = map(units.parse_unit, ("Ω", "V", "W", "N", "Pa", "F", "H") if parts[2:] else ())
+    return next(
+        (u for u in named if (u.dimensions, u.factor) == (found.dimensions, found.factor)), found
+    )
 
 
 def is_humidity(written: str) -> bool:

@@ -1,8 +1,8 @@
 """Amounts that are formulas. They are taken at the estimates, and become plain numbers.
 
 A term that stands on its own in a sum, or within max, min or hypot, is read as any amount is: a
-bare
-number is in the quantity's unit, and a temperature is an interval. The rest is checked as a model.
+bare number is in the quantity's unit, and a temperature is an interval. The rest is checked as a
+model.
 """
 
 import math
@@ -17,7 +17,7 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, checked_models, measures
+from budget_engine.quantities import amounts, checked_models, empirical, measures
 from budget_engine.quantities.amounts import OWN_VALUE, Context
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure
@@ -88,8 +88,10 @@ class Formulas:
             *OWN_VALUE,
             *CONSTANTS,
         }:
+            warned = len(context.ledger.warnings)
             with suppress(BudgetError):
                 return plain()
+            del context.ledger.warnings[warned:]  # it has read a name as a unit
         self.used.update(tree.names(node))
         if size and not self.ready:
             self.waiting = True
@@ -113,10 +115,47 @@ class Formulas:
         if not abs(found) < 1e60 or (size and found < 0):
             remedy = "put abs( ) around it" if found < 0 else "look for a division by zero"
             raise BudgetError(f"{quoted(written)} comes to {found:g}; {remedy}")
+        if size:
+            empirical.check_scales(node, self.known, self.values, plain.ledger, context.unit)
+            self._check_terms(node, plain)
         for code, message in plain.ledger.warnings:
             context.ledger.warn(code, message)
         context.ledger.note(f"{context.key}: {written} is {found:.6g} {context.unit.text}".strip())
         return found
+
+    def _check_terms(self, node: tree.Node, context: Context) -> None:
+        """A data sheet's a + b·x means the size of x, and often its number in another unit."""
+        if isinstance(node, tree.Call) and node.function != "abs":
+            for argument in node.arguments:
+                self._check_terms(argument, context)
+        added = (
+            [term for sign, term in node.terms if sign > 0] if isinstance(node, tree.Sum) else []
+        )
+        bare = sum(_number(term) for term in added if _is_number(term))
+        for term in added:
+            names = [name for name in tree.names(term) if name in self.known]
+            if not isinstance(term, tree.Product) or len(names) != 1:
+                continue
+            size, own = (
+                self._sum(term, replace(context, ledger=Ledger())),
+                self.known[names[0]].unit,
+            )
+            text, unit = quoted(tree.unparse(term)), context.unit
+            found = f"its term {text} comes to {f'{size:.4g} {unit.text}'.strip()}"
+            if size < 0:
+                remedy = f"write abs({names[0]}), or put a minus before a term that is to subtract"
+                context.ledger.warn("amount-sign", f"{found}, and lessens the amount; {remedy}")
+            elif (
+                own.dimensions == unit.dimensions
+                and size * unit.factor / own.factor < 30 * bare < size
+            ):
+                context.ledger.warn(
+                    "unit-assumed",
+                    f"{found}, since {names[0]} keeps its unit; for its number in {own.text}, "
+                    "write "
+                    f"{names[0]} / 1 ({own.text}) * 1 ({unit.text}). Else write {bare:g} "
+                    f"{unit.text}",
+                )
 
     def unit_of(self, written: str) -> Unit:
         wanted, node = checked_models.Wanted(), parse_model(written)

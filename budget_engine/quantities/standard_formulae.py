@@ -99,4 +99,10 @@ def _argument(function: str, wanted: _Argument, part: Measure, inquiry: Inquiry)
             f"{f'{wanted.high:g} {wanted.unit}'.strip()}, but {part.text} is {value:.6g}; check "
             "its unit, or use a formula for that range",
         )
+    elif wanted.name == "h" and 0 < value < 0.01:
+        message = (
+            f"{part.text} is only {100 * value:.3g} %RH; if {1e4 * value:.3g} %RH is meant, write "
+            "so"
+        )
+        inquiry.ledger.warn("outside-range", message)
     return found

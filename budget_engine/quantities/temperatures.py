@@ -10,7 +10,7 @@ from budget_engine.quantities.measures import Certainty, Kind, Measure, Term
 from budget_engine.quantities.units import Unit
 
 CODE = "temperature"
-KELVIN = "write kelvin(t) for the thermodynamic temperature"
+KELVIN = "write kelvin(t) for the thermodynamic temperature, or (t - 0 °C) for the Celsius figure"
 WORDS: dict[Kind, str] = {"point": "a temperature", "difference": "a difference"}
 
 

@@ -37,6 +37,7 @@ class CaseInputs:
 
     responses: dict[str, str] = field(default_factory=dict)  # for each, its fit's first coefficient
     sources: dict[str, object] = field(default_factory=dict)  # of those that are looked up
+    errors: set[str] = field(default_factory=set)  # of those, the errors of indication
 
     def __post_init__(self) -> None:
         self.items: dict[str, tuple[models.Input, Unit]] = {}
@@ -84,21 +85,26 @@ class CaseInputs:
 
     def check_sources(self, stated: list[sealed.Correlation]) -> None:
         """Two values from one certificate are correlated, by an amount that it does not give."""
-        links = {n: (item.from_, item.output) for n, (item, _) in self.items.items() if item.from_}
-        for one, other in combinations(links | self.sources, 2) if self.sources else ():
-            pair, sources = {one, other}, links | self.sources
-            if (
-                pair & self.sources.keys()
-                and sources[one] == sources[other]
-                and not any(pair <= {*c.between} for c in stated)
+        items = {name: item for name, (item, _) in self.items.items()}
+        linked = {name: item.from_ for name, item in items.items() if name not in self.sources}
+        linked |= {fit.item.name or fit.item.slope: fit.item.from_ for fit in self.outputs.fits}
+        for one, other in combinations(self.sources, 2):
+            if self.sources[one] == self.sources[other] and not any(
+                {one, other} <= {*entry.between} for entry in stated
             ):
-                self.outputs.space.subject = one
-                self.outputs.space.warn(
-                    "same-source",
-                    f"it and {other} rest on one calibration, but count as independent; state "
-                    "their "
-                    f"correlation, as in {{between: [{one}, {other}], r: 1}}, or fit a curve",
-                )
+                remedy = f"state their correlation, as in {{between: [{one}, {other}], r: 1}}"
+                self._warn_of_source(one, other, f"{remedy}, or fit a curve")
+        for one in self.sources:
+            for other in (n for n, file in linked.items() if file and file == items[one].from_):
+                remedy = "take both from a fit over that budget, or by `point` without `at`"
+                self._warn_of_source(one, other, remedy)
+        for name in self.errors:
+            lookups.check_sign(name, str(items[name].at), self.outputs.trees, self.outputs.space)
+
+    def _warn_of_source(self, one: str, other: str, remedy: str) -> None:
+        self.outputs.space.subject = one
+        message = f"it and {other} rest on one calibration, but count as independent; {remedy}"
+        self.outputs.space.warn("same-source", message)
 
     def _sealed(self, name: str, value: float | None) -> Known:
         (item, bare), outputs, space = self.items[name], self.outputs, self.outputs.space
@@ -109,6 +115,7 @@ class CaseInputs:
         if item.model_fields_set & lookups.KEYS:
             looked_up = lookups.look_up(name, item, given, self.chain, space)
             item, self.sources[name] = looked_up.item, looked_up.source
+            self.errors |= {name} if looked_up.is_error else set()
         if item.pooled and item.pooled.fit:
             item = self._like_a_fit(name, item, bare, given)
         if item.from_ is not None:

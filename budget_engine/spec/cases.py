@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from budget_engine import limits, sealed
 from budget_engine.errors import Problem, Problems, quoted, suggest
+from budget_engine.expression import tree
 from budget_engine.expression.parser import NAME
 from budget_engine.quantities.units import PURE, try_unit
 from budget_engine.spec import zero_shares
@@ -224,7 +226,12 @@ class Cases:
         self.by_formula |= inputs.by_formula
         needs = [one.needs for one in found.values() if one.needs]
         needs += [key for fit in self.fits for key in fit.needs]
-        return Part(case, outputs.known, outputs.values, needs, self._common(point, inputs))
+        common = self._common(point, inputs)
+        homes = getattr(self.data.get("inputs"), "files", {})
+        sources = {
+            n: Path(homes[n]).resolve() for n in common & homes.keys() if _is_standard(own.get(n))
+        }
+        return Part(case, outputs.known, outputs.values, needs, common, sources)
 
     @property
     def _fitted(self) -> list[str]:
@@ -235,6 +242,11 @@ class Cases:
         if cycle:
             section = next(key for key, names in self.written.items() if cycle[0] in names)
             message = f"these rest on one another in a cycle ({' → '.join(cycle)}); break it"
+            trees = (outputs.trees[name] for name in cycle if name in outputs.trees)
+            if any(
+                isinstance(n, tree.Quantity) and n.bare for one in trees for n in tree.walk(one)
+            ):
+                message += ", or put a unit of several symbols in brackets, as in 1.2 (kg/m^3)"
             problems.add(message, section, cycle[0], *["model"] * (section == "outputs"))
         free = [name for name, needs in inputs.needs.items() if not needs]
         for name in dict.fromkeys([*free, *order]):
@@ -255,6 +267,12 @@ class Cases:
                 if name not in names or name in self._fitted:
                     remedy = f"declare it under `{section}`, or {suggest(name, names)}"
                     problems.add(f"a point cannot change {quoted(name)}; {remedy}", section, name)
+
+
+def _is_standard(item: sealed.Input | None) -> bool:
+    """Whether it may be one and the same thing in several jobs, as a display's rounding is not."""
+    parts = item.components if item and not item.formula else []
+    return any(part.name != "resolution" and part.shared is not False for part in parts)
 
 
 def _with_responses(fit: fits.Fitted, responses: Mapping[str, str]) -> sealed.Curve:

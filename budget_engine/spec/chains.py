@@ -4,13 +4,14 @@ An upstream budget is inlined once, under a prefix, however many inputs draw on 
 then take part in the propagation, so whatever two inputs share upstream stays shared.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from budget_engine import limits, results, sealed
 from budget_engine.arrays import Floats
-from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.errors import BudgetError, listed, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.propagation.evaluation import linearise
@@ -31,6 +32,7 @@ class Part:
     values: dict[str, float]
     needs: list[Key]
     common: set[str]  # the inputs that are the budget's own quantities, and not the point's
+    homes: dict[str, Path] = field(default_factory=dict)  # the procedure that gives each of those
 
 
 @dataclass
@@ -130,6 +132,7 @@ class Chain:
         by_file: dict[Path, list[Upstream]] = {}
         for key in keys:
             by_file.setdefault(key[0], []).append(self._inlined[key])
+        self._check_procedures(list(by_file))
         cases = [part.case]
         for key in keys:
             if self._inlined[key] is (points := by_file[key[0]])[0]:
@@ -146,6 +149,20 @@ class Chain:
             "sharing": [line for case in cases for line in case.sharing],
         }
         return part.case.model_copy(update=merged)
+
+    def _check_procedures(self, jobs: list[Path]) -> None:
+        """Each job has its own copy of its procedure's inputs."""
+        homes = Counter(pair for job in jobs for pair in self._files[job][0].homes.items())
+        for file in dict.fromkeys(home for (_, home), count in homes.items() if count > 1):
+            names = sorted(
+                name for (name, home), count in homes.items() if count > 1 and home == file
+            )
+            message = (
+                f"several jobs take {listed(names)} from {file.name}, and each counts as "
+                "independent there; put a standard that they share into a budget of its own, and "
+                "take it with `from`. Give the others `shared: false`"
+            )
+            self.notices.append(sealed.Notice(code="same-source", message=message))
 
 
 def _renamed(case: sealed.Case, prefix: str, label: str) -> sealed.Case:

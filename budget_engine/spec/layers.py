@@ -178,6 +178,11 @@ def _quantity(base: Any, own: Any) -> Any:
         return own
     written, here = _unit(base), try_unit(str(own.get("unit", "")))
     same = not (written and here) or written.dimensions != here.dimensions or written == here
+    if not same and "readings" in base and not own.keys() & {"readings", "value", "from"}:
+        raise BudgetError(
+            f"a job changes {written.text} to {own['unit']} for readings that its procedure gives; "
+            "remove that `unit`, or give the readings too"
+        )
     keys = overlay(base if same else with_unit(base, written), own)
     if written and "unit" not in keys:
         keys["unit"] = written.text

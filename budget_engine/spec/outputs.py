@@ -11,7 +11,7 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_equation, parse_model
-from budget_engine.quantities import checked_models, measures, units
+from budget_engine.quantities import checked_models, empirical, measures, units
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure
 from budget_engine.quantities.unit_check import unknown_name
@@ -91,6 +91,7 @@ class Outputs:
         self.values[name], self.known[name] = self._value(found.node), found.renamed(name)
         if is_error or self._cancels(found.node):
             self.errors.add(name)
+        empirical.check_scales(model, self.known, self.values, ledger)
         line_uses.note(found.node, self.fits, self.values, ledger)
         self.space.pass_on(ledger)
         return sealed.Output(

@@ -21,7 +21,7 @@ NEEDED = (
 
 def lone(value, standard, output=None, **top):
     given = budget("x", {"x": {"value": value, "standard": standard}}, output=output, **top)
-    return {"coverage": {"k": 2}, "document": certificate()["document"]} | given
+    return {"coverage": {"k": 2}, "document": certificate(columns=None)["document"]} | given
 
 
 def first_row(given):
@@ -33,7 +33,7 @@ def test_the_template_is_a_whole_certificate(command, tmp_path):
     done = command("report", file, "-o", tmp_path / "c.pdf")
     assert (done.status, done.err) == (0, f"Wrote {tmp_path / 'c.pdf'}.\n")
     found = pages((tmp_path / "c.pdf").read_bytes())
-    front, document = " ".join(found[:2]), certificate()["document"]
+    front, document = " ".join(found[:2]), certificate(columns=None)["document"]
     for entry in document.values():
         for text in entry.values() if isinstance(entry, dict) else [entry]:
             assert str(text) in front
@@ -49,10 +49,13 @@ def test_thirty_points_are_certified_on_numbered_pages_with_an_end():
         assert "EX-2026-0001" in page
         assert f"Page {number} of {len(found)}" in page
         assert ("End of the certificate" in page) == (number == len(found))
-    rows = re.findall(r"(−?\d+ °C) (\S+) (\S+) (\S+) (\S+) −0.15 0.15 (pass|fail)", found[1])
+    rows = re.findall(
+        r"(−?\d+ °C) \S+ (\S+) (\S+) (\S+) (\S+) (?:\S+ )?± 0.15 (pass|fail)", found[1]
+    )
     for (point, *texts, decision), (name, _, y) in zip(rows, json_of(record), strict=True):
+        shown = next(row["value"] for row in y["budget"] if row["input"] == "indication")
         assert (point, decision) == (name, y["conformity"]["decision"])
-        assert all(map(shows, texts, (y["value"], y["U"], y["k"], 100 * y["probability"])))
+        assert all(map(shows, texts, (shown, y["value"], y["U"], y["k"])))
     assert {row[-1] for row in rows} == {"pass", "fail"}
 
 
@@ -93,7 +96,8 @@ def test_the_decimal_comma_leaves_clauses_and_names_alone():
     given = certificate(method="Procedure 4.2") | {"rounding": {"decimal_comma": True}}
     page = Page(made(record_of(given), ".html"))
     assert "Procedure 4.2" in page.text
-    assert page.tables[0][1][3:7] == ["2,00", "95,45", "−0,15", "0,15"]
+    assert [page.tables[1][1][place] for place in (1, -2)] == ["0,004", "± 0,15"]
+    assert "95,45 %" in page.text
     assert not any(re.search(r"\d\.\d", c) for t in page.tables for row in t for c in row)
 
 
@@ -103,16 +107,33 @@ def test_u_is_never_stated_below_the_cmc():
     assert "measurement capability (CMC)" in text_of(record_of(given), ".html")
 
 
-def test_an_interval_that_monte_carlo_refutes_is_marked_on_the_certificate():
+def test_an_interval_that_is_wide_enough_gets_no_mark():
     given = lone(0, 1) | {"inputs": {"x": {"value": 0, "half_width": 1}}}
-    results = pages(made(record_of(given, 50_000), ".pdf"))[1]
-    assert "1.2 †" in results
-    assert "† The coverage interval is not validated by Monte Carlo for: y." in results
+    record = record_of(given, 50_000)
+    assert record.result.outputs["y"].monte_carlo.verdict == "not validated"
+    assert not re.search("†|DRAFT|Monte", Page(made(record, ".html", "certificate")).text)
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_an_interval_that_is_too_narrow_makes_a_draft_with_its_remedy(released):
+    """x² with x = 0.5 ± 1 is within 0.25 ± 2 for |x| < 1.5, which has the probability 0.819."""
+    given = lone(0.5, 1, {"model": "x^2"})
+    record = record_of(given, 200_000)
+    if released:
+        run = record.result.outputs["y"].monte_carlo
+        run.attained = run.width = None
+    text = Page(made(record, ".html", "certificate")).text
+    share = re.search(r"DRAFT.*too narrow for y \((\S+) %, not 95.45 %\).*method: rules", text)
+    assert float(share[1]) == pytest.approx(81.9, abs=0.5)
+    with pytest.raises(BudgetError, match="cannot be a draft"):
+        made(record, ".xml")
+    mended = record_of(given | {"coverage": {"method": "rules"}}, 200_000)
+    assert not Dossier(mended).draft
 
 
 def test_a_given_limit_keeps_its_digits_and_a_worked_one_is_rounded():
     given = lone(10.000012, 0.01, {"tolerance": {"low": 9.00005, "high": "110 % of x"}})
-    assert first_row(given)[-3:] == ["9.00005", "11", "pass"]
+    assert first_row(given)[-2:] == ["9.00005 to 11", "pass"]
 
 
 @pytest.mark.parametrize("name", ["multimeter", "caliper", "published/ea-s2", "published/gum-h1"])

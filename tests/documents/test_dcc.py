@@ -3,15 +3,18 @@
 Set DCC_SCHEMAS to a folder that holds PTB's v3.3.0/dcc.xsd and its imports to validate against it.
 """
 
+import json
 import os
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pint
 import pytest
+import yaml
+from builders import budget
 from readers import EXAMPLES, SPACES, Page, certificate, json_of, made, record_of, shows
 
-from budget_engine import BudgetError
+from budget_engine import BudgetError, evaluate
 from budget_engine.quantities import dsi
 from budget_engine.quantities.units import parse_unit
 
@@ -25,20 +28,84 @@ def with_output(**keys):
 def test_the_dcc_holds_the_figures_of_the_json_and_of_the_paper():
     record = record_of(certificate() | {"rounding": {"decimal_comma": True}})
     root = ElementTree.fromstring(made(record, ".xml"))
-    quantities = root.findall(".//dcc:result/dcc:data/dcc:quantity", SPACES)
-    paper = Page(made(record, ".html")).tables[0][1:]
+    quantities = root.findall(
+        ".//dcc:result/dcc:data/dcc:quantity[dcc:measurementMetaData]", SPACES
+    )
+    paper = Page(made(record, ".html")).tables[1][1:]
     for quantity, (point, _, y), row in zip(quantities, json_of(record), paper, strict=True):
         tags = ("value", "valueExpandedMU", "coverageFactor", "coverageProbability", "unit")
         *texts, unit = (quantity.findtext(f"si:real//si:{tag}", None, SPACES) for tag in tags)
         assert all(map(shows, texts, (y["value"], y["U"], y["k"], y["probability"])))
-        assert texts[:3] == [cell.replace(",", ".") for cell in row[1:4]]
+        assert texts[:2] == [cell.replace(",", ".") for cell in row[3:5]]
         assert unit == r"\degreecelsius"
         assert quantity.findtext("dcc:name/dcc:content", None, SPACES) == point
         assert quantity.findtext(".//dcc:conformity", None, SPACES) == y["conformity"]["decision"]
         limits = quantity.findall(".//dcc:metaData//si:value", SPACES)
         assert [float(limit.text) for limit in limits] == [-0.15, 0.15]
     assert root.findtext(".//dcc:uniqueIdentifier", None, SPACES) == "EX-2026-0001"
-    assert root.findtext(".//dcc:identification/dcc:value", None, SPACES) == "000123"
+    assert root.findtext(".//dcc:item//dcc:value", None, SPACES) == "000123"
+
+
+def amended():
+    given = yaml.safe_load((EXAMPLES / "multimeter-certificate.yaml").read_bytes())
+    given["document"] |= {"replaces": {"certificate": "K-1", "reason": "X"}, "due": "2027-03-04"}
+    return given
+
+
+@pytest.mark.parametrize("given", [certificate(), amended(), EXAMPLES / "force-certificate.yaml"])
+def test_the_dcc_passes_ptbs_schematron(given):
+    from dcclib.validation import SchematronValidator
+
+    found = SchematronValidator.for_dcc().validate_str(made(record_of(given), ".xml").decode())
+    assert [each.text for each in found.failed_assertions] == []
+    assert {each.role for each in found.successful_reports} == {"information"}
+
+
+def test_it_has_the_amendment_and_the_language_and_no_warning():
+    given = amended()
+    given["inputs"]["unused"] = {"value": 1}
+    content = made(record_of(given), ".xml")
+    root = ElementTree.fromstring(content)
+    assert root.findtext(".//dcc:replacedUniqueIdentifier", None, SPACES) == "K-1"
+    assert {each.get("lang") for each in root.iterfind(".//dcc:content", SPACES)} == {"de"}
+    assert len(root.findall(".//dcc:status", SPACES)) == 3
+    assert b"unused" not in content
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("(23 ± 1) °C", ["22", "24"]),
+        ("23,0 °C ± 0,5 K", ["22.5", "23.5"]),
+        ("40 to 60 %RH", ["40", "60"]),
+        ("45 % rF", ["45"]),
+        ("1013.2 hPa", ["1013.2"]),
+        ("1,013 hPa", []),
+        ("1000 hPa ± 5 %", []),
+        ("68 °F", []),
+        ("about 23 °C, in the shade", []),
+    ],
+)
+def test_a_condition_is_a_quantity_only_where_it_is_plainly_one(text, values):
+    root = ElementTree.fromstring(made(record_of(certificate(conditions={"Air": text})), ".xml"))
+    assert [v.text for v in root.iterfind(".//dcc:influenceCondition//si:value", SPACES)] == values
+
+
+@pytest.mark.parametrize(
+    ("model", "sign"), [("indication - reference", 1), ("reference - indication", -1)]
+)
+def test_our_own_reader_gets_the_results_back(model, sign, write):
+    given = amended()
+    given["outputs"]["error"]["model"] = model
+    write(made(record_of(given), ".xml"), "c.xml")
+    there = {"from": "c.xml", "at": "100 Ω", "against": "reference", "section": "Widerstand"}
+    y = evaluate(write(json.dumps(budget("x", {"x": there})))).outputs["y"]
+    readings = given["points"][10]["inputs"]["indication"]["readings"]
+    assert (y.value, y.unit) == (
+        pytest.approx(sign * 1000 * (sum(readings) / 5 - 100), abs=0.05),
+        "mΩ",
+    )
+    assert y.u == pytest.approx(0.6, rel=0.04)
 
 
 @pytest.mark.skipif("DCC_SCHEMAS" not in os.environ, reason="DCC_SCHEMAS names no folder")
@@ -55,7 +122,10 @@ def test_the_dcc_is_valid_against_the_schema():
     )
     conditional = with_output(tolerance={"high": 0.06, "rule": "non-binary"}, cmc=0.05)
     fixed = certificate() | {"coverage": {"k": 2}}
-    for record in (*map(record_of, (bare, conditional, fixed)), record_of(certificate(), 2000)):
+    for record in (
+        *map(record_of, (bare, conditional, fixed, amended())),
+        record_of(certificate(), 2000),
+    ):
         assert [e.reason for e in schema.iter_errors(made(record, ".xml").decode())] == []
 
 

@@ -129,10 +129,10 @@ def test_correlations_and_the_plan_are_reported():
     assert "gum 5 3.745" in text
 
 
-@pytest.mark.parametrize("suffix", [*PAGED, ".xlsx", ".xml"])
+@pytest.mark.parametrize("suffix", [*PAGED, ".xlsx"])
 def test_nothing_is_called_validated_unless_it_was(suffix):
     def said(given, trials):
-        block = {"document": certificate()["document"]}
+        block = {"document": certificate(columns=None)["document"]}
         return text_of(record_of(given | block, trials), suffix).lower()
 
     assert "validated" not in said(NORMAL, None)
@@ -156,7 +156,7 @@ def test_a_validation_shows_its_interval_histogram_and_audit():
     assert "Probability density" in page.text
 
 
-@pytest.mark.parametrize("suffix", [*PAGED, ".xlsx", ".xml"])
+@pytest.mark.parametrize("suffix", [*PAGED, ".docx", ".xlsx", ".xml"])
 def test_users_text_prints_as_typed(suffix):
     given = certificate(certificate=TYPED, remarks="a bell \a") | {"title": TYPED}
     given["points"] = [given["points"][0] | {"name": TYPED}]

@@ -102,6 +102,7 @@ def test_keys_for_monte_carlo_need_it():
 def test_every_document_has_the_uneven_interval(tmp_path):
     given = squares() | {"document": yaml.safe_load(templates.content("certificate"))["document"]}
     given = json.loads(json.dumps(given, default=str))
+    del given["document"]["columns"]
     for ending in ("pdf", "html", "md", "xlsx", "xml", "json"):
         budget_engine.report(given, tmp_path / f"out.{ending}")
     pages = pypdf.PdfReader(tmp_path / "out.pdf").pages

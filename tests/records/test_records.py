@@ -181,7 +181,7 @@ def test_a_failed_write_leaves_the_earlier_file_whole(command, write, monkeypatc
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([BASIC, "-o", "r.docx"], "end its name in .pdf, .html"),
+        ([BASIC, "-o", "r.odt"], "end its name in .pdf, .html"),
         ([BASIC, "-o", "r.md", "--seed", 0], "add --validate"),
         ([BASIC, "-o", "r.md", "--validate", "--job", "a"], "either --job or --validate"),
         ([BASIC, "-o", "r.md", "--validate", "--trials", 5], "trials must be"),

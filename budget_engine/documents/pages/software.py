@@ -9,6 +9,7 @@ from budget_engine import records
 from budget_engine.documents.blocks import (
     Alert,
     Block,
+    Column,
     Heading,
     Paper,
     Paragraph,
@@ -26,8 +27,9 @@ from budget_engine.rounding import Style
 from budget_engine.selftest import Case, Check, Outcome
 
 _PURPOSE = (
-    "Published examples were evaluated by this installation, and each result was compared with the "
-    "published figure. This is evidence for ISO/IEC 17025:2017, 7.11.2; it does not check a "
+    "Published examples and closed forms were evaluated by this installation, and each result was "
+    "compared with the expected figure. This is evidence for ISO/IEC 17025:2017, 7.11.2; it does "
+    "not check a "
     "laboratory's own budgets. A tolerance is half a unit of the last published digit, unless the "
     "note under its table gives another reason. The guides' figures have not been proofread "
     "against their official editions; compare them with your own copies."
@@ -37,9 +39,7 @@ _PURPOSE = (
 def verdict(outcome: Outcome) -> str:
     checks = [check for case in outcome.cases for check in case.checks]
     if outcome.passed:
-        return (
-            f"Passed: all {len(checks)} figures of {len(outcome.cases)} published examples agree."
-        )
+        return f"Passed: all {len(checks)} figures of {len(outcome.cases)} examples agree."
     return f"Failed: {sum(not check.passed for check in checks)} of {len(checks)} figures disagree."
 
 
@@ -87,13 +87,19 @@ def paper(outcome: Outcome) -> Paper:
 
 def _case(case: Case) -> Iterator[Block]:
     checks, style = case.checks, Style()
+
+    def column(head: str, cells: list[str]) -> Column:
+        return (
+            numbers(head, cells, style) if any(c.tolerance for c in checks) else texts(head, cells)
+        )
+
     if case.error:
         yield Alert("The example could not be run", [case.error])
     yield table(
         (),
         texts("Figure", (check.name for check in checks)),
-        numbers("Published", (check.published for check in checks), style),
-        numbers("Computed", map(_computed, checks), style),
+        column("Expected", [check.published for check in checks]),
+        column("Computed", [_computed(check) for check in checks]),
         numbers("Tolerance", (check.tolerance for check in checks), style),
         texts("Verdict", ("pass" if check.passed else "FAIL" for check in checks)),
     )

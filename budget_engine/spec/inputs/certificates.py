@@ -1,6 +1,7 @@
 """The rows of a reference's certificate: typed in, or from a budget, a record or a DCC."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -29,14 +30,15 @@ class Rows:
     unit: Unit
     source: str
     difference: bool | None = None
+    is_error: bool = False  # indication less reference, which a model must subtract
 
 
-def typed(table: models.Table, x: Context, own: Context, space: Workspace) -> Rows:
+def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_at: str) -> Rows:
     if (table.standard is None) == (table.expanded is None) or (table.k is None) != (
         table.expanded is None
     ):
         raise BudgetError("give `standard`, or `expanded` with `k`")
-    own = replace(own, unit=own.unit or readings.unit_written(table.value))
+    own = replace(own, unit=own.unit or fit_data.unit_of(table.value, space))
     subject, found = space.subject, {}
     for key, context in (("x", x), ("value", own)):
         space.subject = f"{subject} ({key})"
@@ -47,15 +49,41 @@ def typed(table: models.Table, x: Context, own: Context, space: Workspace) -> Ro
     if len(xs) != len(values) or not xs:
         raise BudgetError(f"x has {len(xs)} values and value has {len(values)}; give one for each")
     with at(key := "expanded" if table.standard is None else "standard"):
-        sizes = fit_data.sizes(getattr(table, key), values, own.under(key), space)
+        given, others = getattr(table, key), dict.fromkeys(("x", read_at), x.unit)
+        fit_data.check_bare(given, table.value, own.unit, space)
+        if own.unit.dimensions and own.unit.dimensions == x.unit.dimensions:
+            _check_shares(
+                given, max(map(abs, values)) * own.unit.factor, max(map(abs, xs)) * x.unit.factor
+            )
+        sizes = fit_data.sizes(given, values, replace(own, key=key, others=others), space, xs)
     with at("k"):
         factors = fit_data.sizes(table.k or "1", values, Context(units.PURE), space)
         if not all(factors):
             raise BudgetError("a coverage factor cannot be zero")
     space.subject = subject
+    _check_order(xs, space)
     us = [size / k for size, k in zip(sizes, factors, strict=True)]
     rows = [Row(*row, table.dof or math.inf) for row in zip(xs, values, us, strict=True)]
     return Rows(rows, own.unit, found["value"].source or "its table")
+
+
+def _check_shares(given: object, value: float, x: float) -> None:
+    """A certificate's 20 ppm is of the reading, and not of its small correction."""
+    for text in given if isinstance(given, list) else [given]:
+        share = re.search(r"[\d.]+ ?(?:%|ppm|ppb)(?! ?of (?!(?:the )?r(?:eading|dg)\b))", str(text))
+        if share and isinstance(text, str) and value < x / 2:
+            raise BudgetError(
+                f"{quoted(share[0])} may be a share of x or of the value; write '{share[0]} of x' "
+                f"or '{share[0]} of value'"
+            )
+
+
+def _check_order(xs: list[float], space: Workspace) -> None:
+    """One row out of step in a rising table is more often a slip than a choice."""
+    falls = [place for place in range(1, len(xs)) if xs[place] < xs[place - 1]]
+    if len(falls) == 1 and falls[0] < len(xs) - 1 and len(set(xs)) == len(xs) > 3:
+        message = f"x falls from {xs[falls[0] - 1]:.10g} to {xs[falls[0]]:.10g} in a rising table"
+        space.warn("out-of-order", f"{message}; correct that row, or sort the rows")
 
 
 def of_file(item: models.Input, x: Context, own: Context, chain: Chain, space: Workspace) -> Rows:
@@ -84,7 +112,7 @@ def of_file(item: models.Input, x: Context, own: Context, chain: Chain, space: W
 
 def _moved(value: float, unit: Unit, context: Context) -> tuple[float, float]:
     """The value in the context's unit, and the factor for its uncertainty."""
-    if not unit and context.unit.flavour == "ratio":
+    if not unit and context.unit.flavour in ("ratio", "humidity"):
         return value / context.unit.factor, 1 / context.unit.factor
     if not unit and context.unit:
         raise BudgetError(
@@ -133,7 +161,7 @@ def _of_result(
         value, factor = _moved(output.value, units.parse_unit(output.unit), own)
         u = output.u * (output.U / output.U_computed if output.U_computed else 1)  # as certified
         rows.append(Row(place, value, u * factor, output.dof or math.inf))
-    return Rows(rows, unit, f"{name} of {path.name}", own.difference)
+    return Rows(rows, unit, f"{name} of {path.name}", own.difference, name.lower() == "error")
 
 
 def _of_certificate(
@@ -186,7 +214,7 @@ def _of_certificate(
                     _moved(where.value, dsi.parsed(where.unit), x)[0], found, (what.u or 0) * factor
                 )
             )
-    return Rows(rows, unit, f"the {kind} of {path.name}", own.difference)
+    return Rows(rows, unit, f"the {kind} of {path.name}", own.difference, kind == "error")
 
 
 def _likest(entries: list[dcc.Entry], unit: Unit) -> dcc.Entry:

@@ -120,6 +120,13 @@ def _components(
 ) -> list[sealed.Component]:
     found: list[sealed.Component] = []
     steps: list[sealed.Amount] = []
+    spelt: dict[str, str] = {}
+    for written in (part.name for part in item.components):
+        if (first := spelt.setdefault(written.casefold(), written)) != written:
+            message = (
+                f"both {quoted(first)} and {quoted(written)} count; to replace one, spell it alike"
+            )
+            space.warn("component-repeated", message)
     for index, part in enumerate((item, *item.components)):
         name = (part.name or f"component {index}") if isinstance(part, models.Component) else ""
         with problems.catch(*(("components", index - 1) if index else ())):

@@ -1,6 +1,8 @@
 """The points of a fit: typed in or from a file, or the results of another budget."""
 
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,16 +10,17 @@ import numpy as np
 
 from budget_engine import files
 from budget_engine.arrays import Floats
-from budget_engine.errors import BudgetError, Problem, at, quoted, suggest
+from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula, plain_signs
-from budget_engine.quantities import amounts, formulas, measures, units
+from budget_engine.quantities import amounts, formulas, measures, numbers, units
 from budget_engine.quantities.measures import Axis, Measure
 from budget_engine.spec.chains import Chain, Key, Part
 from budget_engine.spec.inputs import readings
 from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.tables import column_units, columns
 
 BY_NAME = "point"  # as `x`, it takes each point's name for an amount
 
@@ -65,9 +68,47 @@ def _values(values: list[float], source: str, axis: str, context: amounts.Contex
     )
 
 
-def written(item: models.Fit, axis: str, space: Workspace) -> Values:
+def _units_in(given: Any, space: Workspace) -> list[units.Unit]:
+    """Those that its entries or its column's title give."""
+    found = [readings.unit_written(given)]
+    with Problems().catch():  # a mistake is reported when the values are read
+        if isinstance(given, list):
+            found = [amounts.quantity(entry)[1] for entry in given[:1000]]
+        elif isinstance(given, models.SeriesKeys) and given.file and not given.unit:
+            column = columns.series(space.grid(given, given.column), given.selection(), False)
+            found = [
+                column_units.settle(each, units.PURE).unit or units.PURE for each in column.evidence
+            ]
+    return [unit for unit in found if unit]
+
+
+def unit_of(given: Any, space: Workspace) -> units.Unit:
+    """A list's first entry sets it, unless that is a bare zero."""
+    if isinstance(given, list) and given and str(given[0]).strip("0."):
+        return readings.unit_written(given)
+    return next(iter(_units_in(given, space)), units.PURE)
+
+
+def check_bare(given: Any, values: Any, unit: units.Unit, space: Workspace) -> None:
+    """A bare uncertainty is in `unit`, though the values beside it may be written in another."""
+    others = [own for own in _units_in(values, space) if not math.isclose(own.factor, unit.factor)]
+    if isinstance(given, models.SeriesKeys):
+        bare = not _units_in(given, space)
+    else:
+        entries = given if isinstance(given, list) else [given]
+        bare = any(numbers.PLAIN.fullmatch(str(entry)) and float(entry) for entry in entries)
+    if bare and others:
+        raise BudgetError(
+            f"these may be in {others[0].text} or in {unit.text}; give them their unit"
+        )
+
+
+def written(item: models.Fit, axis: str, space: Workspace, as_released: bool) -> Values:
+    """A line of release 0.1.0 takes no unit from a file's title."""
     space.subject, given = f"{label(item)} ({axis})", getattr(item, axis)
-    context = _context(item, axis, readings.unit_written(given))
+    context = _context(
+        item, axis, readings.unit_written(given) if as_released else unit_of(given, space)
+    )
     with at(axis):
         series = readings.seal(given, context, space, steady=False)
         if not series.values:
@@ -76,8 +117,17 @@ def written(item: models.Fit, axis: str, space: Workspace) -> Values:
     return _values(series.values, series.source, axis, context)
 
 
-def sizes(given: Any, of: list[float], context: amounts.Context, space: Workspace) -> list[float]:
-    """An amount for each of these values: one for all, a list, or a file's column."""
+def sizes(
+    given: Any,
+    of: list[float],
+    context: amounts.Context,
+    space: Workspace,
+    xs: Sequence[float] = (),
+) -> list[float]:
+    """An amount for each of these values: one for all, a list, or a file's column.
+
+    Each of the context's `others` stands for that row of `xs`.
+    """
     context = replace(context, difference=True)
     if isinstance(given, models.SeriesKeys):
         found = readings.seal(given, context, space, steady=False).values or []
@@ -87,7 +137,8 @@ def sizes(given: Any, of: list[float], context: amounts.Context, space: Workspac
         for place, (amount, value) in enumerate(zip(each, [*of, *[0] * len(each)], strict=False)):
             with at(*(() if isinstance(given, str) else (place,))):
                 own = replace(context, formulas=formulas.Formulas({}, {}, (), own=value))
-                found.append(amounts.amount(amount, own).at(value))
+                beside = dict.fromkeys(context.others, xs[place] if xs[place:] else 0)
+                found.append(amounts.amount(amount, own).at(value, beside))
     if len(found) != len(of) or min(found) < 0:
         raise BudgetError(f"give one amount for all, or {len(of)} that are not negative")
     return found

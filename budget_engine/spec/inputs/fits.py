@@ -81,7 +81,9 @@ def seal(item: models.Fit, taken: Collection[str], chain: Chain, space: Workspac
     if item.from_ is not None:
         data = fit_data.of_budget(item, chain, space)
     else:
-        data = Data(fit_data.written(item, "x", space), fit_data.written(item, "y", space))
+        plain = item.model_fields_set <= _OF_A_PLAIN_LINE
+        x_values, y_values = (fit_data.written(item, axis, space, plain) for axis in "xy")
+        data = Data(x_values, y_values)
         subjects = (f"{fit_data.label(item)} ({axis})" for axis in "xy")
         file_readings.check_aligned(list(map(space.columns.get, subjects)), space)
     _check_points(item, data)
@@ -138,6 +140,7 @@ def _curve(item: models.Fit, data: Data, taken: Collection[str], space: Workspac
     for key, axis in (("u_y", data.y), ("u_x", data.x)):
         if (given := getattr(item, key)) is not None:
             with at(key):
+                fit_data.check_bare(given, getattr(item, key[-1]), axis.axis.unit, space)
                 keys[key] = found = fit_data.sizes(
                     given, axis.values, axis.context.under(key), space
                 )

@@ -12,7 +12,7 @@ from budget_engine.curves.interpolation import Row
 from budget_engine.errors import BudgetError, Problem, at, quoted
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
-from budget_engine.spec.inputs import readings
+from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import filters
@@ -40,7 +40,7 @@ def predicted(item: models.Input, context: Context, space: Workspace) -> tuple[R
         raise BudgetError("`history` needs a date; give `at`, or `calibrated` under `document`")
     with at("at"):
         today = day(when)
-    context = replace(context, unit=context.unit or readings.unit_written(history.value))
+    context = replace(context, unit=context.unit or fit_data.unit_of(history.value, space))
     with at("history", "value"):
         values = readings.seal(history.value, context.under("history"), space, steady=False).values
     with at("history", "date"):
@@ -51,13 +51,10 @@ def predicted(item: models.Input, context: Context, space: Workspace) -> tuple[R
     years = [(each - today).days / _YEAR for each in days]
     fit = least_squares.solve(sealed.Curve(coefficients=[], x=years, y=values))
     for code, message in checks.doubts(fit, "history"):
+        if stray := re.match(r"point (\d+) \(.*?\)", message):
+            message = f"the value of {days[int(stray[1]) - 1]}{message[stray.end() :]}"
         if code != "uneven-scatter":
-            space.warn(
-                code,
-                message.replace(
-                    "give `u_y`, as the display's step over √12", "add a component for it"
-                ),
-            )
+            space.warn(code, re.sub("give `u_y`.*", "add a component for it", message))
     first, last = min(days), max(days)
     if not first <= today <= last + (last - first):
         space.warn(

@@ -1,5 +1,6 @@
 """An input that is looked up, in a table or in time. It becomes a value with a component."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from budget_engine.curves import interpolation
@@ -16,7 +17,7 @@ from budget_engine.quantities.measures import Constant, Measure
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.rounding import with_unit
 from budget_engine.spec.chains import Chain
-from budget_engine.spec.inputs import certificates, histories, readings
+from budget_engine.spec.inputs import certificates, fit_data, histories
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -31,6 +32,7 @@ class Found:
     ledger: Ledger
     source: object  # equal for inputs that rest on one certificate
     change: tree.Node | None = None  # of the value, as `at` moves from its estimate
+    is_error: bool = False
 
     def added_to(self, one: Known) -> Known:
         *own, last = one.item.components
@@ -62,13 +64,13 @@ def look_up(
         space.pass_on(ledger)
         return Found(_plain(item, row, unit, "history", None), ledger, repr(item.history))
     with at("at"):
-        where = _where(item, formulas, ledger)
+        where = _where(item, formulas, ledger, space)
     place = float(evaluate(where.node, formulas.values.__getitem__))
     sure = where.terms and where.terms[0].declared
     x = Context(where.unit, ledger, "x", where.terms[0].kind == "difference" if sure else None)
     if item.table:
         with at("table"):
-            table = certificates.typed(item.table, x, own, space)
+            table = certificates.typed(item.table, x, own, space, str(item.at))
     else:
         table = certificates.of_file(item, x, own, chain, space)
     place = table.rows[0].x if space.draft else place
@@ -82,8 +84,29 @@ def look_up(
     offset = tree.Sum(((1, where.node), (-1, Constant(place))))
     change = tree.Product(((1, Constant(found.slope)), (1, offset)))
     plain = _plain(item, found.row, table.unit, "certificate", table.difference)
-    source = repr(item.table) if item.table else (item.from_, item.output)
-    return Found(plain, ledger, source, None if where.fixed or not found.slope else change)
+    source = repr(item.table) if item.table else (item.from_, item.output, item.section)
+    return Found(
+        plain,
+        ledger,
+        source,
+        None if where.fixed or not found.slope else change,
+        table.is_error and item.against != "reference",
+    )
+
+
+def check_sign(
+    name: str, indication: str, formulas: Mapping[str, tree.Node], space: Workspace
+) -> None:
+    for node in (node for model in formulas.values() for node in tree.walk(model)):
+        terms = node.terms if isinstance(node, tree.Sum) else ()
+        signs = {term.name: sign for sign, term in terms if isinstance(term, tree.Name)}
+        if signs.get(name, 0) * signs.get(indication, 0) > 0:
+            space.subject = name
+            space.warn(
+                "error-added",
+                f"it is the certificate's error, and no correction, but is added to {indication}; "
+                f"to correct the indication, write {indication} - {name}",
+            )
 
 
 def _check_keys(item: models.Input) -> None:
@@ -100,10 +123,10 @@ def _check_keys(item: models.Input) -> None:
         raise BudgetError("say where the table is read, with `at`: an input, a helper or an amount")
 
 
-def _where(item: models.Input, formulas: Formulas, ledger: Ledger) -> Measure:
+def _where(item: models.Input, formulas: Formulas, ledger: Ledger, space: Workspace) -> Measure:
     if is_an_amount(item.at):
         value, unit = amounts.quantity(item.at)
-        unit = unit or (readings.unit_written(item.table.x) if item.table else PURE)
+        unit = unit or (fit_data.unit_of(item.table.x, space) if item.table else PURE)
         return replace(measures.named("at", unit, value, fixed=True), node=Constant(value))
     node = parse_model(str(item.at))
     formulas.used.update(tree.names(node))
@@ -123,7 +146,7 @@ def is_an_amount(written: object) -> bool:
 def _plain(
     item: models.Input, row: Row, unit: Unit, name: str, difference: bool | None
 ) -> models.Input:
-    gone = {*KEYS, "from_", "output"}
+    gone = {*KEYS, "from_", "output", "section"}
     keys = {key: getattr(item, key) for key in item.model_fields_set - gone}
     part = models.Component(name=name, standard=row.u, dof=row.dof)
     keys |= {"value": row.value, "unit": unit.text, "components": [*item.components, part]}

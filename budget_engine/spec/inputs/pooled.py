@@ -7,14 +7,16 @@ from budget_engine import sealed
 from budget_engine.errors import BudgetError, at
 from budget_engine.observations import series
 from budget_engine.observations.methods import groups
-from budget_engine.quantities import amounts
+from budget_engine.quantities import amounts, units
 from budget_engine.spec.inputs import directions, readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
 
 def seal(item: models.Pooled, context: amounts.Context, space: Workspace) -> sealed.Pooled:
-    if item.model_fields_set == {"readings"}:
+    with at("unit"):
+        context = replace(context, bare=units.parse_unit(item.unit or ""))
+    if item.model_fields_set - {"unit"} == {"readings"}:
         with at("readings"):
             return _of_readings(item, replace(context, formulas=None), space)
     if item.sd is None or item.readings is not None:

@@ -1,5 +1,6 @@
 """A number with no unit keeps the unit under which it was written, when a point has another."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -79,9 +80,12 @@ def with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
         with Problems().catch():  # a mistake is reported when the amount is read
             node = formulas.parsed(written, ())
             if node and " of " not in str(written).partition("(")[0]:
+                if (kept := formulas.with_unit(node, unit)) == node:
+                    return written
+                lone = isinstance(kept, tree.Quantity)
                 return (
-                    written
-                    if node == (kept := formulas.with_unit(node, unit))
+                    re.sub(r" \((.*)\)$", r" \1", tree.unparse(kept))
+                    if lone
                     else tree.unparse(kept)
                 )
             if str(written).strip("0.") or has_zero:
@@ -90,7 +94,8 @@ def with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
 
     def nested(written: Any) -> Any:
         if isinstance(written, Mapping):
-            return with_unit(written, unit)
+            earlier = {"unit": unit.text} if "readings" in written else {}  # under `pooled`
+            return earlier | with_unit(written, unit)
         return [nested(part) for part in written]
 
     return {

@@ -35,6 +35,8 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     for key in ("tolerance", "policy", "pooled", "compare"):
         if isinstance(base.get(key), Mapping) and isinstance(own.get(key), Mapping):
             result[key] = overlay(base[key], own[key])
+    if isinstance(again := own.get("pooled"), Mapping) and again.keys() & {"readings", "sd", "fit"}:
+        result["pooled"] = {k: v for k, v in result["pooled"].items() if k != "unit" or k in again}
     parts = own.get("components")
     if (
         isinstance(base.get("components"), list)

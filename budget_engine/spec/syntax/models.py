@@ -164,6 +164,7 @@ _Readings = Annotated[_List | _Text | Annotated[ReadingsKeys, Tag("<map>")], _SE
 class Pooled(Strict):
     sd: Amount | None = None
     readings: _Readings | None = _key("Earlier readings, which give the sd and its dof.")
+    unit: Text | None = _key("Of those readings that have none, if not the input's.")
     fit: Text | None = _key("A fit, whose points these readings scatter like.")
     dof: Dof | None = None
 

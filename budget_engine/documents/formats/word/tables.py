@@ -62,7 +62,9 @@ def _width(column: blocks.Column) -> float:
     if column.paddings:
         return max(0.95 * head, *map(len, _padded(column)))
     longest = max(len(word) for cell in column.cells for word in cell.split(" "))
-    return max(0.95 * min(head, 14), min(longest + 0.5, 22), min(max(map(len, column.cells)), 40) / 2)
+    return max(
+        0.95 * min(head, 14), min(longest + 0.5, 22), min(max(map(len, column.cells)), 40) / 2
+    )
 
 
 def _padded(column: blocks.Column) -> list[str]:
