@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from budget_engine.sealed import (
     DecisionRule,
     File,
+    GuardRule,
     IntervalKind,
     Notice,
     PlanMethod,
@@ -161,6 +162,20 @@ class Conformity(Figures):
     guard: float
     guard_band: float
     tur: float | None
+    guard_rule: GuardRule | None = None
+    false_accept: float | None = None  # global risks, where a population is given
+    false_reject: float | None = None
+    false_accept_target: float | None = None
+
+
+class Detection(Figures):
+    """Of ISO 11929. A detection limit may not exist."""
+
+    threshold: float
+    limit: float | None
+    detected: bool
+    alpha: float
+    beta: float
 
 
 class Histogram(Figures):
@@ -241,6 +256,7 @@ class Output(Figures):
     U_relative: float | None = None  # None for a value of zero
     relative: bool = False  # whether the statement gives it
     comparison: Comparison | None = None
+    detection: Detection | None = None
     categories: dict[str, Category] = {}
     constants: list[Constant] = []  # with `--explain`
 

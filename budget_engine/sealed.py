@@ -7,17 +7,19 @@ later release may add fields without changing any stored hash, but must never ch
 
 import hashlib
 import json
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from budget_engine.distributions.families import FAMILIES
 from budget_engine.rounding import Style
 
 UPSTREAM = "__"  # begins the names that were inlined from an upstream budget
 
-DistributionName = Literal[
-    "normal", "rectangular", "triangular", "arcsine", "trapezoidal", "curvilinear"
-]
+if TYPE_CHECKING:
+    DistributionName = str
+else:
+    DistributionName = Literal[tuple(FAMILIES)]
 NamedLaw = Literal["normal", "uniform", "arcsine", "triangular", "laplace", "symmetric"]
 CoverageMethod = Literal["welch-satterthwaite", "leup", "convolution", "monte-carlo", "rules"]
 CoverageChoice = Literal[  # what a pack's rule may use
@@ -25,6 +27,7 @@ CoverageChoice = Literal[  # what a pack's rule may use
 ]
 IntervalKind = Literal["symmetric", "shortest"]
 DecisionRule = Literal["simple", "guarded", "non-binary"]
+GuardRule = Literal["rss", "dobbert", "false-accept"]
 PlanMethod = Literal["gum", "leup", "monte-carlo"]
 Stage = Literal["as found", "as left"]
 
@@ -64,6 +67,10 @@ class Component(Sealed):
     shared: bool | None = None  # across points; None leaves it to whether a point changes it
     category: str = ""
     statistical: bool = False  # so of Type A
+    offset: float = 0  # of the middle of its limits, from the estimate
+    mean: float | None = None  # of a skewed law, where that is not its input's estimate
+    levels: tuple[float, ...] = ()  # of probability, at which `samples` have these quantiles
+    quantiles: tuple[float, ...] = ()  # in standard deviations from the mean
 
 
 class Alpha(Sealed):
@@ -138,11 +145,28 @@ class Input(Sealed):
     category: str = ""
 
 
+class Population(Sealed):
+    """The items to be judged: normal with a share within the limits, or of a given law."""
+
+    in_tolerance: float | None = None
+    value: float = 0
+    spread: Component | None = None
+
+
+class Detection(Sealed):
+    gross: str
+    alpha: float = 0.05
+    beta: float = 0.05
+
+
 class Tolerance(Sealed):
     low: Amount | None = None
     high: Amount | None = None
     rule: DecisionRule = "simple"
     guard: float = 1
+    guard_rule: GuardRule | None = None  # which sets the guard in its place
+    false_accept: float | None = None
+    population: Population | None = None
 
 
 class Comparison(Sealed):
@@ -163,6 +187,8 @@ class Output(Sealed):
     conversions: list[str] = []
     unwrap: bool = False  # each atan2 stays within half a turn of its estimate
     helper: bool = False  # it is not reported
+    hidden: bool = False  # a helper that the engine made, as a step of complex arithmetic
+    detection: Detection | None = None
     relative: bool = False
     compare: Comparison | None = None
     responses: list[tuple[str, str]] = []  # a fit's first coefficient, and a y that is read back

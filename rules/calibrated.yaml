@@ -127,6 +127,12 @@ coverage:
     because: The model's curvature moves the interval by an amount that shows in the result.
     source: JCGM 101:2008, 5.4.1 and 8.2
 
+  - id: skewed
+    when: skew_gap > 0.3
+    use: monte-carlo
+    because: Skewed inputs put the interval unevenly about the estimate.
+    source: JCGM 101:2008, 5.3
+
   - id: correlated-shapes
     when: correlated_shapes
     use: monte-carlo

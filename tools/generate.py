@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from budget_engine import records, results, sealed
+from budget_engine.distributions.families import FAMILIES, Family
 from budget_engine.documents.escaping import markdown, one_line
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
@@ -83,6 +84,13 @@ def _facts(facts: Mapping[str, Fact]) -> Iterator[str]:
     return _table("Fact | Values | Meaning", rows)
 
 
+def _family(family: Family) -> list[str]:
+    forms = " or ".join(f"`{form}`" for form in family.forms) or f"the key `{family.name}`"
+    shape = f", with `{family.shape_key}`" * bool(family.shape_key)
+    aliases = ", ".join(f"`{alias}`" for alias in family.aliases)
+    return [f"`{family.name}`", aliases, forms + shape, family.meaning]
+
+
 def reference() -> Iterator[str]:
     yield "# Rule reference\n"
     yield "Generated from the packs and the code by `tools/generate.py`."
@@ -95,6 +103,10 @@ def reference() -> Iterator[str]:
         yield from _rules(pack.plan)
         yield "For the result's interval:\n"
         yield from _rules(pack.coverage)
+    yield "## Distributions\n"
+    yield from _table(
+        "`distribution` | Also | Takes | Meaning", list(map(_family, FAMILIES.values()))
+    )
     yield "## Methods\n"
     rows = [[f"`{m.name}`", markdown(m.formula), markdown(m.source)] for m in METHODS.values()]
     yield from _table("Method | Formula | Source", rows)

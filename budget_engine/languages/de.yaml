@@ -154,3 +154,20 @@ phrases:
   curve_plot: >-
     Die Messpunkte und die Kurve, darunter die Residuen. Das Band ist die Unsicherheit der Kurve
     selbst bei {p} %.
+  # Guard bands and detection
+  band_rss: >-
+    *w* = *L* − √(*L*² − *U*²) nach der Quadratsummen-Methode (RSS), wobei *L* die halbe
+    Toleranzbreite ist
+  band_dobbert: >-
+    *w* nach der Methode von Dobbert, aus dem Verhältnis von Toleranz zu Messunsicherheit
+  band_false_accept: >-
+    *w*, das für die vom Laboratorium angenommene Grundgesamtheit das globale Risiko einer falschen
+    Annahme auf höchstens {risk} % begrenzt (JCGM 106:2012)
+  threshold: "Erkennungs-\ngrenze"
+  detection_limit: "Nachweis-\ngrenze"
+  detected: Erkannt
+  yes: ja
+  no: nein
+  detection: >-
+    Erkennungsgrenze und Nachweisgrenze folgen ISO 11929, mit *α* = {alpha} % und *β* = {beta} %,
+    und sind aufgerundet.

@@ -148,3 +148,19 @@ phrases:
   curve_plot: >-
     The points and the curve, and below them the residuals. The band is the curve's own uncertainty
     at {p} %.
+  # Guard bands and detection
+  band_rss: >-
+    *w* = *L* − √(*L*² − *U*²), by the root sum of squares (RSS), where *L* is half the tolerance's
+    width
+  band_dobbert: "*w* by Dobbert's method, from the test uncertainty ratio"
+  band_false_accept: >-
+    *w* that keeps the global risk of a false accept to {risk} % or less (JCGM 106:2012), for the
+    population of items that the laboratory assumes
+  threshold: "Decision\nthreshold"
+  detection_limit: "Detection\nlimit"
+  detected: Detected
+  yes: yes
+  no: no
+  detection: >-
+    The decision threshold and the detection limit follow ISO 11929, with *α* = {alpha} % and *β* =
+    {beta} %, and are rounded up.

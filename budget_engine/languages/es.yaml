@@ -148,3 +148,20 @@ phrases:
   curve_plot: >-
     Los puntos y la curva, y debajo los residuos. La banda es la incertidumbre de la propia curva al
     {p} %.
+  # Guard bands and detection
+  band_rss: >-
+    *w* = *L* − √(*L*² − *U*²), por la suma cuadrática (RSS), donde *L* es la semianchura de la
+    tolerancia
+  band_dobbert: >-
+    *w* según el método de Dobbert, a partir de la relación entre tolerancia e incertidumbre
+  band_false_accept: >-
+    *w* que limita al {risk} % el riesgo global de falsa aceptación (JCGM 106:2012), para la
+    población de objetos que supone el laboratorio
+  threshold: "Umbral de\ndecisión"
+  detection_limit: "Límite de\ndetección"
+  detected: Detectado
+  yes: sí
+  no: no
+  detection: >-
+    El umbral de decisión y el límite de detección siguen la ISO 11929, con *α* = {alpha} % y *β* =
+    {beta} %, y se redondean por exceso.

@@ -151,3 +151,20 @@ phrases:
   curve_plot: >-
     Les points et la courbe, puis les résidus. La bande est l’incertitude de la courbe elle-même à
     {p} %.
+  # Guard bands and detection
+  band_rss: >-
+    *w* = *L* − √(*L*² − *U*²), par la somme quadratique (RSS), où *L* est la demi-largeur de la
+    tolérance
+  band_dobbert: >-
+    *w* selon la méthode de Dobbert, d’après le rapport de la tolérance à l’incertitude
+  band_false_accept: >-
+    *w* qui limite à {risk} % le risque global d’acceptation à tort (JCGM 106:2012), pour la
+    population d’objets que suppose le laboratoire
+  threshold: "Seuil de\ndécision"
+  detection_limit: "Limite de\ndétection"
+  detected: Détecté
+  yes: oui
+  no: non
+  detection: >-
+    Le seuil de décision et la limite de détection suivent l’ISO 11929, avec *α* = {alpha} % et *β*
+    = {beta} %, et sont arrondis par excès.

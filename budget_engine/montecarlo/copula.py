@@ -8,6 +8,7 @@ from scipy import special
 
 from budget_engine.arrays import Floats, Numeric, lookup, solve
 from budget_engine.distributions import NORMAL, Distribution, Student, Tabulated
+from budget_engine.distributions.skewed import Sampled
 from budget_engine.propagation.convolution import Convolution
 from budget_engine.propagation.sources import Source, factor_of
 
@@ -23,6 +24,10 @@ def marginal(sources: list[Source]) -> Distribution:
         return NORMAL
     u = math.hypot(*(source.u for source in live))
     whole = Convolution([(source.u / u, source.distribution) for source in live], 0.999)
+    if not whole.symmetric:
+        x = whole.most * np.sinh(np.linspace(-3, 3, 1201)) / 3
+        levels = np.maximum.accumulate([whole.cdf(each) for each in x])
+        return Sampled(tuple(levels.tolist()), tuple(x.tolist()))
     sizes = whole.half_width(0.99999) * np.linspace(0, 1, 301)[1:] ** 2
     beyond = np.minimum.accumulate([2 * whole.cdf(-size) for size in sizes])
     logits = -special.logit(np.clip(beyond, 1e-12, 1 - 1e-12))
@@ -33,6 +38,8 @@ def marginal(sources: list[Source]) -> Distribution:
 
 @lru_cache(maxsize=256)
 def _at_normal_quantiles(law: Distribution) -> Floats:
+    if not law.symmetric:
+        return np.asarray(law.ppf(special.ndtr(_Z)))
     lower = law.ppf(special.ndtr(_Z[: len(_Z) // 2]))
     return np.concatenate([lower, [0], -lower[::-1]])
 
@@ -52,6 +59,7 @@ def _hermite(law: Distribution) -> Floats:
     for k in range(40):
         found.append(float((values * current * density).sum()))
         previous, current = current, (_Z * current - math.sqrt(k) * previous) / math.sqrt(k + 1)
+    found[0] *= law.symmetric  # a mean has no part in a correlation
     return np.asarray(np.divide(found, math.hypot(*found)))
 
 
@@ -62,7 +70,7 @@ def _reached(a: Distribution, b: Distribution, rho: float) -> float:
 
 @lru_cache(maxsize=4096)
 def _latent(a: Distribution, b: Distribution, r: float) -> float:
-    if a == b and (a == NORMAL or abs(r) > 1 - 1e-12):
+    if a == b and (a == NORMAL or (abs(r) if a.symmetric else r) > 1 - 1e-12):
         return r
     return solve(lambda rho: _reached(a, b, rho) - r, -1, 1)
 

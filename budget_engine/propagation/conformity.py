@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from budget_engine import results, sealed
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.propagation import risk
 
 
 def judge(
@@ -19,6 +20,14 @@ def judge(
     if low is not None and high is not None and low > high:
         raise BudgetError(Problem("`low` is above `high`; swap them", ("tolerance",)))
     expanded, guard = max(sides), 0 if tolerance.rule == "simple" else tolerance.guard
+    tur = None if low is None or high is None or not expanded else (high - low) / sum(sides)
+    ends = -math.inf if low is None else low, math.inf if high is None else high
+    risks = tolerance.population and risk.Risks(tolerance.population, ends, sides, cdf)
+    if risks and tolerance.false_accept:
+        guard = risks.guard_for(tolerance.false_accept)
+    elif tolerance.guard_rule and tur is not None:
+        guard = risk.guard_by(tolerance.guard_rule, tur)
+    false_accept, false_reject = risks.at(guard) if risks else (None, None)
     return results.Conformity(
         decision=decide(tolerance.rule, guard, (low, high), value, sides),
         probability=probability(low, high, value, cdf),
@@ -28,7 +37,11 @@ def judge(
         high=high,
         guard=guard,
         guard_band=guard * expanded,
-        tur=None if low is None or high is None or not expanded else (high - low) / sum(sides),
+        tur=tur,
+        guard_rule=tolerance.guard_rule,
+        false_accept=false_accept,
+        false_reject=false_reject,
+        false_accept_target=tolerance.false_accept,
     )
 
 

@@ -32,6 +32,7 @@ class Convolution:
             reach = min(8 * math.hypot(*widths), sum(u * law.factor(1 - 1e-9) for u, law in rest))
             self.points, self.masses = _on_grid(rest, reach / _HALF)
         self.lost = 1 - float(self.masses.sum())
+        self.symmetric = all(law.symmetric for _, law in parts)
 
     def cdf(self, x: float) -> float:
         if not self.u:
@@ -41,7 +42,13 @@ class Convolution:
     def half_width(self, probability: float) -> float:
         if len(self.points) == 1:
             return self.u * self.law.factor(probability)
+        if not self.symmetric:
+            return solve(lambda x: self.cdf(x) - self.cdf(-x) - probability, 0, 2 * self.most)
         return solve(lambda x: (1 - probability) / 2 - self.cdf(-x), 0, self.most)
+
+    def quantile(self, level: float) -> float:
+        """Within three times the interval that the grid was made for."""
+        return solve(lambda x: self.cdf(x) - level, -3 * self.most, 3 * self.most)
 
 
 def _on_grid(parts: list[Scaled], step: float) -> tuple[Floats, Floats]:
@@ -53,6 +60,8 @@ def _on_grid(parts: list[Scaled], step: float) -> tuple[Floats, Floats]:
     for u, law in parts + ([(math.hypot(*small), NORMAL)] if small else []):
         below = law.cdf(edges / u)
         own = np.concatenate([np.diff(below), [1 - 2 * below[-1]], np.diff(below)[::-1]])
+        if not law.symmetric:
+            own = np.diff(law.cdf(np.concatenate([edges, -edges[::-1]]) / u))
         if masses is not None:
             own = np.fft.irfft(np.fft.rfft(masses, size) * np.fft.rfft(own, size))
             own = np.maximum(own[_HALF : 3 * _HALF + 1], 0)

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import get_args
 
 import numpy as np
 
 from budget_engine import sealed
 from budget_engine.distributions import NORMAL, Student, Tabulated
+from budget_engine.distributions.families import FAMILIES
 from budget_engine.errors import BudgetError
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.facts import Fact, Value
+from budget_engine.propagation import skew
 from budget_engine.propagation.coverage import Expansion, expand
 from budget_engine.propagation.probes import Probe
 from budget_engine.propagation.terms import Term
@@ -76,7 +77,7 @@ def _number(meaning: str, name: str) -> Fact:
     return Fact(float, meaning, lambda facts: getattr(facts, name))
 
 
-_LAWS = ("student", "pivot", *get_args(sealed.DistributionName))
+_LAWS = ("student", "pivot", *FAMILIES)
 _DELTA = "in numerical tolerances δ, half a unit in the second digit of u"
 FACTS: dict[str, Fact] = {
     "probability": Fact(float, "the coverage probability", lambda f: f.coverage.probability),
@@ -106,6 +107,11 @@ FACTS: dict[str, Fact] = {
     ),
     "nonlinear_gap": Fact(
         float, f"the same distance, {_DELTA}", lambda f: f.in_tolerances(f.moved)
+    ),
+    "skew_gap": Fact(
+        float,
+        f"how far skewed inputs move the interval's middle from the estimate, {_DELTA}",
+        lambda f: f.in_tolerances(skew.lean(f.terms, f.coverage.probability)),
     ),
     "correlated_shapes": Fact(
         bool,

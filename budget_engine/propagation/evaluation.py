@@ -107,7 +107,11 @@ class _Case:
             inputs=inputs,
             upstream=behind,
             outputs=outputs,
-            helpers={n: self.helper(n) for n, item in self.case.outputs.items() if item.helper},
+            helpers={
+                n: self.helper(n)
+                for n, item in self.case.outputs.items()
+                if item.helper and not item.hidden
+            },
             correlations=[self.correlation(a, b, outputs) for a, b in combinations(outputs, 2)],
             fits=[fits.figures(curve) for curve in fits.curves_of(self.case)],
             sharing=self.case.sharing,

@@ -8,7 +8,15 @@ from budget_engine import results, rounding, sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import combinations, conformity, nonlinearity, printed, table, terms
+from budget_engine.propagation import (
+    combinations,
+    conformity,
+    detection,
+    nonlinearity,
+    printed,
+    table,
+    terms,
+)
 from budget_engine.propagation.coverage import Expansion, expand
 from budget_engine.propagation.coverage_rules import Choice, Facts, choose
 from budget_engine.propagation.linearisation import Linearisation
@@ -61,6 +69,9 @@ class Propagated:
                 item.tolerance, value, (below, above), dict(values), lambda x: wide.cdf(x * shrink)
             )
             judged.basis = "monte-carlo" if drawn else "gum"
+            if judged.guard_rule == "dobbert" and wide.probability < 0.94:
+                message = "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`"
+                self.notes.append(("low-coverage", message))
         added = None if drawn else self.added
         variance = drawn.figures.linear_u**2 if drawn else wide.u**2
         rows, groups = table.rows_of(self.linear, self.name, self.first, variance)
@@ -93,6 +104,9 @@ class Propagated:
             relative=item.relative and bool(value),
             categories=table.categories(rows, groups),
         )
+        if item.detection:
+            limits = detection.Limits(self.linear, self.name, item.detection, self.notes)
+            output.detection = limits.figures()
         output.comparison = _compared(output, item.compare) if item.compare else None
         output.statement = f"{self.name} = {_statement(output, self.budget.style)}"
         if judged:

@@ -52,7 +52,10 @@ def doubts(output: results.Output, shown: Printed) -> Iterator[Note]:
     first, last = shown.ends or (shown.value - shown.U, shown.value + shown.U)
     low, high = (None if limit is None else float(limit) for limit in (shown.low, shown.high))
     sides = float(shown.value - first), float(last - shown.value)
-    seeming = conformity.decide(judged.rule, judged.guard, (low, high), float(shown.value), sides)
+    guard = judged.guard
+    if judged.guard_rule and shown.U:  # the band itself is printed
+        guard = float(rounding.to_place(judged.guard_band, shown.U) / shown.U)
+    seeming = conformity.decide(judged.rule, guard, (low, high), float(shown.value), sides)
     if seeming != judged.decision:
         yield (
             "rounded-decision",

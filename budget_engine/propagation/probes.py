@@ -25,7 +25,8 @@ class Probe:
 
     @cached_property
     def _shifts(self) -> Floats:
-        """A row for each of the formula's inputs. The second half mirrors the first."""
+        """A row for each of the formula's inputs. The second half mirrors the first, but for
+        the skewed sources."""
         inputs, index = self.linear.inputs, self.linear.jets[self.name].index
         size, rng = min(_DRAWS, _NUMBERS // max(len(index), 1)) // 2, np.random.default_rng(0)
         rows = {inputs.names[i]: np.zeros(size) for i in index.tolist()}
@@ -42,12 +43,15 @@ class Probe:
                 if name in rows:
                     rows[name] += u * np.einsum("k,kn->n", row, z)
                     tied |= {id(source) for source in inputs.members(block, name)}
-        for name, row in rows.items():
-            for source in inputs.sources[name]:
-                if source.u and id(source) not in tied:
-                    row += source.u * drawn(source.distribution)
-        half = np.array(list(rows.values())).reshape(len(rows), size)
-        return np.hstack([half, -half])
+        whole = np.empty((len(rows), 2 * size))
+        for (name, row), both in zip(rows.items(), whole, strict=True):
+            own = [s for s in inputs.sources[name] if s.u and id(s) not in tied]
+            for source in (s for s in own if s.distribution.symmetric):
+                row += source.u * drawn(source.distribution)
+            both[:size], both[size:] = row, -row
+            for source in (s for s in own if not s.distribution.symmetric):
+                both += source.u * np.concatenate([drawn(source.distribution) for _ in range(2)])
+        return whole
 
     @cached_property
     def _own(self) -> Floats:

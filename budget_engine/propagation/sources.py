@@ -8,10 +8,12 @@ from itertools import combinations
 
 import numpy as np
 
-from budget_engine import sealed
+from budget_engine import limits, sealed
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.curves import least_squares
-from budget_engine.distributions import Distribution, Student, bounded, with_reliability
+from budget_engine.distributions import Distribution, Student, with_reliability
+from budget_engine.distributions.families import FAMILIES, Given, half_width
+from budget_engine.distributions.skewed import Moved
 from budget_engine.errors import BudgetError, Problem, Problems, listed
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import Decision, decide
@@ -146,24 +148,27 @@ def of_decision(name: str, decision: Decision) -> Source:
 
 def relative_to(name: str, item: sealed.Input, value: float, inexact: bool = False) -> list[Source]:
     """An input's Type B sources, with relative amounts taken of `value`."""
-    found = []
-    for part in item.components:
-        size, dof = part.amount.at(value), part.dof or math.inf
-        if part.distribution == "normal":
-            u, law = size / (part.divisor or 1), Student(dof)
-            kind = "A" if part.statistical else "B"
-            found.append(
-                Source(name, part.name, u, dof, law, kind, part.description, part.category)
-            )
-            continue
-        slack = part.inexactness.at(value) if part.inexactness and size else 0
-        if slack > size:
-            raise BudgetError("`inexactness` is more than the half-width; make it smaller")
-        shape = bounded(part.distribution, slack / size if slack else part.beta)
-        u = size / (part.divisor or shape.half_width)
-        widened = with_reliability(shape, dof) if inexact else shape
-        found.append(Source(name, part.name, u, dof, widened, "B", part.description, part.category))
-    return found
+    return [of_component(name, part, value, inexact) for part in item.components]
+
+
+def of_component(name: str, part: sealed.Component, value: float, inexact: bool = False) -> Source:
+    family, size, dof = FAMILIES[part.distribution], part.amount.at(value), part.dof or math.inf
+    slack = part.inexactness.at(value) if part.inexactness and size else 0
+    if slack > size:
+        raise BudgetError("`inexactness` is more than the half-width; make it smaller")
+    mean, size = value if part.mean is None else part.mean, size / (part.divisor or 1)
+    if family.positive and not size < limits.SPREAD * mean:
+        raise BudgetError(
+            f"a {family.name} distribution has the estimate as its mean, which must be above zero "
+            f"and over u/{limits.SPREAD}; give it the quantity itself, and not a correction of 0"
+        )
+    shape = slack / size if slack else part.beta or 0
+    law = family.law(Given(mean, size, dof, shape, part.levels, part.quantiles))
+    u = size if part.divisor else size / half_width(law)
+    law = with_reliability(law, dof) if inexact else law
+    law = Moved(law, part.offset / u) if part.offset and u else law
+    kind = "A" if part.statistical else "B"
+    return Source(name, part.name, u, dof, law, kind, part.description, part.category)
 
 
 def _add_fit(found: Inputs, fit: sealed.Fit) -> None:

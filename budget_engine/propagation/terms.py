@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from budget_engine.distributions import Distribution, Student
+from budget_engine.distributions.skewed import times
 from budget_engine.propagation.sources import Block, Inputs, Source, effective_dof
 
 
@@ -36,7 +37,7 @@ def of(inputs: Inputs, slopes: Mapping[str, float]) -> list[Term]:
     blocks = [block for block in inputs.blocks if sum(n in slopes for n in block.names) > 1]
     tied = {id(s) for block in blocks for n in block.names for s in inputs.members(block, n)}
     alone = [
-        Term(variance := (slope * s.u) ** 2, s.dof, s.distribution, ((s, variance),))
+        Term(variance := (slope * s.u) ** 2, s.dof, times(s.distribution, slope), ((s, variance),))
         for name, slope in slopes.items()
         for s in inputs.sources[name]
         if id(s) not in tied
@@ -65,7 +66,7 @@ def _of_block(inputs: Inputs, block: Block, slopes: Mapping[str, float]) -> Term
     dof = max((variance / spread) ** 2, fewest) if spread else math.inf
     laws = {source.distribution for source, part in parts if part}
     one_cause = block.factor.shape[1] == 1 and len(laws) == 1 and len(parts) <= len(block.names)
-    if one_cause:
+    if one_cause and all(law.symmetric for law in laws):
         return Term(variance, dof, laws.pop(), parts, block)
     approximate = any(not isinstance(law, Student) for law in laws)
     return Term(variance, dof, Student(dof), parts, block, approximate)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from budget_engine import rounding, sealed
 from budget_engine.distributions import NORMAL, Student, Tabulated, with_reliability
 from budget_engine.observations.estimate import Note
+from budget_engine.propagation import skew
 from budget_engine.propagation.convolution import Convolution
 from budget_engine.propagation.coverage import Expansion, expand
 from budget_engine.propagation.sources import label
@@ -14,6 +15,7 @@ from budget_engine.propagation.terms import Term
 
 _DOMINANT = 0.6  # of the variance; from here a rectangular term moves k by over 3 %
 _FEW = 8.5  # degrees of freedom, so that ten readings are not few
+_SKEWED = 0.05  # of U
 _MATTERS = 1.1  # the factor by which U must be too small
 
 
@@ -37,6 +39,17 @@ class Doubts:
                 f"with {wide.dof:.3g} degrees of freedom, k = {wide.k:g} covers only "
                 f"{rounding.percent(wide.probability, 3)}; {remedy}",
             )
+        if (lean := skew.lean(self.terms, wide.probability)) > _SKEWED * wide.U:
+            uneven = (
+                t for t in self.terms if any(not s.distribution.symmetric for s, _ in t.parts)
+            )
+            method = "monte-carlo" if self.budget.coverage.method == "rules" else "rules"
+            yield (
+                "skewed",
+                f"through {self._who(*uneven)}, the result lies unevenly about its estimate, by "
+                f"{lean / wide.U:.0%} of U; for its uneven interval, write "
+                f"`coverage: {{method: {method}}}`",
+            )
         by_student = wide.method in ("welch-satterthwaite", "fixed")
         for term in self.terms:
             yield from self._of_term(term, by_student)
@@ -51,6 +64,8 @@ class Doubts:
 
     def _of_term(self, term: Term, by_student: bool) -> Iterator[Note]:
         wide, plain = self.wide, isinstance(term.distribution, Student | Tabulated)
+        if term.variance > _DOMINANT * wide.u**2 and not term.distribution.symmetric:
+            plain = abs(term.distribution.factor(wide.probability) - wide.k) < 0.03 * wide.k
         if by_student and not (plain or self.agrees) and term.variance > _DOMINANT * wide.u**2:
             yield (
                 "dominant-input",

@@ -104,6 +104,8 @@ def _without_trials(output: results.Output, evaluation: results.Evaluation) -> N
         item.value = item.u = 0.0
     if judged := output.conformity:
         judged.guard_band, judged.tur, judged.low, judged.high = 0.0, None, None, None
+        judged.false_accept = judged.false_reject = None
+        judged.guard *= not judged.guard_rule
 
 
 def _of_results(path: str, one: results.Output, other: results.Output) -> Iterator[str]:

@@ -14,7 +14,7 @@ from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import equipment
-from budget_engine.spec.inputs import known, lookups
+from budget_engine.spec.inputs import known, lookups, own_laws
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points.point_keys import PointKeys
@@ -98,6 +98,7 @@ class CaseInputs:
             for other in (n for n, file in linked.items() if file and file == items[one].from_):
                 remedy = "take both from a fit over that budget, or by `point` without `at`"
                 self._warn_of_source(one, other, remedy)
+        own_laws.check_pairs(items, stated, self.outputs.space)
         for name in self.errors:
             lookups.check_sign(name, str(items[name].at), self.outputs.trees, self.outputs.space)
 

@@ -58,7 +58,7 @@ class Cases:
         )
         self.by_formula: set[str] = set()
         self.columns = columns.named(spec.document)
-        self.used = {column.name for column in self.columns}
+        self.used = {column.name for column in self.columns} | space.implied
 
     def seal(self) -> list[Part]:
         self._check_names()
@@ -88,7 +88,8 @@ class Cases:
     def _check_names(self) -> None:
         limits.within(len(self.written["inputs"]), limits.INPUTS, "inputs", "split the budget")
         limits.within(len(self.written["outputs"]), limits.OUTPUTS, "outputs", "split the budget")
-        limits.within(len(self.written["let"]), limits.HELPERS, "helpers", "split the budget")
+        helpers = set(self.written["let"]) - self.space.implied
+        limits.within(len(helpers), limits.HELPERS, "helpers", "split the budget")
         seen: set[str] = set()
         for key, names in self.written.items():
             for name in names:

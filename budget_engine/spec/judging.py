@@ -1,7 +1,7 @@
 """What an output is held against: its CMC, its tolerance, another result, and a plan's target."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from budget_engine import sealed
@@ -12,6 +12,7 @@ from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec import tolerances
 from budget_engine.spec.inputs import type_b
+from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.syntax import models
 from budget_engine.spec.tolerances import Judged
@@ -20,7 +21,7 @@ from budget_engine.spec.tolerances import Judged
 @dataclass
 class Judging:
     outputs: Outputs
-    inputs: Collection[str]
+    inputs: Mapping[str, Known]
     used: set[str] = field(default_factory=set)
 
     def _context(self, name: str, ledger: Ledger, own: bool = True) -> amounts.Context:
@@ -35,7 +36,7 @@ class Judging:
 
     def seal(self, name: str, item: models.Output) -> sealed.Output:
         outputs, found = self.outputs, self.outputs.found[name]
-        if not item.model_fields_set & {"cmc", "tolerance", "compare", "relative"}:
+        if not item.model_fields_set & {"cmc", "tolerance", "compare", "relative", "detection"}:
             return found
         ledger, outputs.space.subject = Ledger(conversions=list(found.conversions)), name
         context, measure = self._context(name, ledger), outputs.known[name]
@@ -64,7 +65,19 @@ class Judging:
             self.used.update(amount.of if amount else ())
         outputs.space.pass_on(ledger)
         fields = {"tolerance": tolerance, "cmc": cmc, "compare": compare, "relative": item.relative}
-        return found.model_copy(update=fields | {"conversions": ledger.conversions})
+        with at("detection", "gross"):
+            detection = item.detection and self._detection(item.detection)
+        rest = {"conversions": ledger.conversions, "detection": detection}
+        return found.model_copy(update=fields | rest)
+
+    def _detection(self, item: models.Detection) -> sealed.Detection:
+        parts = {name: one.item.components for name, one in self.inputs.items()}
+        counts = [name for name, own in parts.items() if own and own[0].distribution == "counts"]
+        faulty = item.gross in self.outputs.declared and item.gross not in self.outputs.known
+        if item.gross not in counts and not faulty:
+            remedy = suggest(item.gross, counts) if counts else "write it as `counts: N`"
+            raise BudgetError(f"{quoted(item.gross)} is no input with `counts`; {remedy}")
+        return sealed.Detection(**item.model_dump())
 
     def _size(self, written: str | float, context: amounts.Context) -> sealed.Amount:
         """A CMC or a target. A scope's 'of reading' is no share of the error."""

@@ -12,7 +12,7 @@ from budget_engine import limits, sealed
 from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
-from budget_engine.spec import gaps, layers, packs
+from budget_engine.spec import complex_values, gaps, layers, packs
 from budget_engine.spec.cases import Cases
 from budget_engine.spec.chains import Chain, Part
 from budget_engine.spec.document import block
@@ -76,6 +76,9 @@ def _seal(
         with problems.catch("document"):
             settings["document"] = block.seal(spec.document, space)
     problems.raise_any()
+    notices = list(dict.fromkeys(space.notices + chain.notices))
+    if settings["coverage"].by_distributions:
+        notices = [n for n in notices if not n.message.endswith(estimates.DRAWN_WITHIN)]
     for key in ("monte_carlo", "rounding"):
         if given := getattr(spec, key):
             settings[key] = given.model_dump()
@@ -89,7 +92,7 @@ def _seal(
             "packs": chain.packs,
             "order": max(spec.order, chain.order),
             "cases": [chain.inline(part) for part in parts],
-            "notices": list(dict.fromkeys(space.notices + chain.notices)),
+            "notices": notices,
         }
     )
 
@@ -97,10 +100,31 @@ def _seal(
 def _read(
     source: Source, chain: Chain, rules: str | None = None, draft: bool = False
 ) -> tuple[models.Budget, list[Part], Workspace, Problems]:
-    problems, space, pack = Problems(), Workspace(source.folder, draft=draft), 0
+    problems, space = Problems(), Workspace(source.folder, draft=draft)
     problems.found += source.problems
     check_format(source.data)
-    spec = _sound_part(source.data, problems)
+    real = complex_values.rewritten(source.data)
+    space.implied = real.used
+    try:
+        spec, parts = _cases(real.data, source, chain, rules, space, problems)
+    except BudgetError as error:
+        raise BudgetError(*map(real.placed, error.problems)) from None
+    problems.found = list(map(real.placed, problems.found))
+    space.notices = [n.model_copy(update={"message": real.said(n.message)}) for n in space.notices]
+    for part in parts:
+        real.restore(part.case)
+    return spec, parts, space, problems
+
+
+def _cases(
+    data: Mapping[str, Any],
+    source: Source,
+    chain: Chain,
+    rules: str | None,
+    space: Workspace,
+    problems: Problems,
+) -> tuple[models.Budget, list[Part]]:
+    spec, pack = _sound_part(data, problems), 0
     space.calibrated = spec.document.calibrated if spec.document else ""
     if source.guessed_encoding:
         space.warn(
@@ -123,10 +147,10 @@ def _read(
     except BudgetError as error:
         problems.found += error.problems
         spec = spec.model_copy(update={"policy": None})
-    cases = Cases(source.data, spec, space, chain, pack)
+    cases = Cases(data, spec, space, chain, pack)
     parts = cases.seal()
     problems.found += cases.problems.found
-    return spec, parts, space, problems
+    return spec, parts
 
 
 def _chain(source: Source, within: Sequence[Path] = ()) -> Chain:

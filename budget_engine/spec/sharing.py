@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from budget_engine import sealed
+from budget_engine.distributions.families import FAMILIES
 from budget_engine.errors import BudgetError, Problem, listed, quoted
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
@@ -198,8 +199,16 @@ def _error(part: sealed.Component, item: sealed.Input, value: float) -> tuple[se
     """A component as an input, and its u. An error that is a share of the value has its sign."""
     sizes = {"amount": part.amount, "inexactness": part.inexactness}
     fixed = {key: size and sealed.Amount(absolute=size.at(value)) for key, size in sizes.items()}
+    mean = (
+        {"mean": value}
+        if FAMILIES[part.distribution].positive or part.distribution == "counts"
+        else {}
+    )
     error = sealed.Input(
-        unit=item.unit, value=0, components=[part.model_copy(update=fixed)], origin=item.origin
+        unit=item.unit,
+        value=0,
+        components=[part.model_copy(update=fixed | mean)],
+        origin=item.origin,
     )
     u = relative_to("", error, 0)[0].u
     return error, -u if value < 0 and not part.amount.absolute else u

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, at, quoted
+from budget_engine.propagation.sources import of_component
 from budget_engine.quantities import amounts, formulas, units
 from budget_engine.quantities.measures import Measure
+from budget_engine.spec.inputs import type_b
 from budget_engine.spec.syntax import models
 
 _MINUS = "-−–"
@@ -46,7 +48,34 @@ def seal(item: models.Tolerance, output: Judged, context: amounts.Context) -> se
         )
     if item.within is None:
         ends = _on_the_side_of(output, ends, item, context)
-    return sealed.Tolerance(**ends, rule=item.rule, guard=1 if item.guard is None else item.guard)
+    with at("population"):
+        population = item.population and _population(item.population, output, context)
+    guard_rule = item.guard if isinstance(item.guard, str) else item.false_accept and "false-accept"
+    return sealed.Tolerance.model_validate(
+        {
+            **ends,
+            "rule": item.rule,
+            "guard": item.guard if isinstance(item.guard, float) else 1,
+            "guard_rule": guard_rule,
+            "false_accept": item.false_accept,
+            "population": population,
+        }
+    )
+
+
+def _population(
+    item: models.Population, output: Judged, context: amounts.Context
+) -> sealed.Population:
+    if item.model_fields_set - {"description"} == {"in_tolerance"}:
+        return sealed.Population(in_tolerance=item.in_tolerance)
+    context = replace(context, key="population", others={}, name="")
+    if item.in_tolerance or (item.value is None) == (item.limits is None):
+        raise BudgetError("give `in_tolerance` alone, `limits` alone, or `value` with its spread")
+    ends = [position(end, output.measure, context) for end in item.limits or [item.value or 0]]
+    parts, mean = type_b.seal(item, "population", context), sum(ends) / len(ends)
+    if len(parts) != 1 or not of_component("", parts[0], mean).u:
+        raise BudgetError("give the items' spread by one amount, as in `standard: 0.5`")
+    return sealed.Population(value=mean, spread=parts[0])
 
 
 def _check_keys(item: models.Tolerance) -> None:
@@ -54,7 +83,21 @@ def _check_keys(item: models.Tolerance) -> None:
         raise BudgetError("give `low`, `high` or both, or else `within`")
     if item.guard is not None and item.rule == "simple":
         raise BudgetError("`guard` needs `rule: guarded` or `rule: non-binary`")
-    if item.guard is not None and item.guard < 0 and item.rule == "non-binary":
+    if item.false_accept and (
+        item.rule == "simple" or not item.population or item.guard is not None
+    ):
+        raise BudgetError(
+            "`false_accept` sets the guard band; give it `rule: guarded` and a `population`, and "
+            "no `guard`"
+        )
+    if item.within is None and None in (item.low, item.high):
+        if isinstance(item.guard, str):
+            raise BudgetError(f"`{item.guard}` needs two limits; give `guard` as a multiple of U")
+        if item.population and item.population.in_tolerance:
+            raise BudgetError(
+                "`in_tolerance` needs two limits; give the population's `value` and spread"
+            )
+    if isinstance(item.guard, float) and item.guard < 0 and item.rule == "non-binary":
         raise BudgetError("a non-binary rule has a band on both sides; make `guard` positive")
 
 

@@ -24,6 +24,7 @@ class Workspace:
     readings: int = 0
     calibrated: str = ""  # the date under `document`
     equipment: list[sealed.Equipment] = field(default_factory=list)  # that the inputs name
+    implied: set[str] = field(default_factory=set)  # the parts and steps of complex values in use
     draft: bool = False  # a procedure is checked, with stand-ins for what it lacks
 
     def warn(self, code: str, message: str) -> None:

@@ -106,7 +106,7 @@ def _notes(sheet: Sheet, dossier: Dossier) -> None:
         tables.definition(n, one.model)
         for p in dossier.points
         for n, one in p.case.outputs.items()
-        if not n.startswith(sealed.UPSTREAM)
+        if not (n.startswith(sealed.UPSTREAM) or one.hidden)
     )
     notes: list[tuple[str, str | Rich]] = [
         ("Certificate", dossier.document.certificate if dossier.document else ""),
@@ -121,6 +121,8 @@ def _notes(sheet: Sheet, dossier: Dossier) -> None:
             for s in dossier.stated
             if s.output.comparison
         ),
+        *((s.label, tables.detection_text(s.output)) for s in dossier.stated),
+        *((s.label, tables.risk_text(s.output)) for s in dossier.stated),
         ("Monte Carlo", declarations.validation(dossier)),
         ("Formulas", _LIVE),
         *declarations.provenance(dossier),

@@ -53,6 +53,8 @@ def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
             )
         if output.comparison:
             yield Paragraph(rich("{}", tables.comparison_text(output)))
+        if output.detection:
+            yield Paragraph(rich("{}", tables.detection_text(output)))
         if output.groups:
             text = (
                 "Some inputs are correlated, so the contributions do not add in quadrature. Each "

@@ -119,6 +119,11 @@ def conformity(dossier: Dossier) -> Iterator[Block]:
             numbers("Test\nuncertainty\nratio", ratios, style),
             numbers("Probability of\nconformity\nin %", chances, style),
             texts("Probability\nfrom", (bases[one.basis] for one in judged)),
+            numbers(
+                "Guard\nband", (figure(j.guard_band) * bool(j.guard_rule) for j in judged), style
+            ),
+            numbers("False\naccept\nin %", (tables.risk(j.false_accept) for j in judged), style),
+            numbers("False\nreject\nin %", (tables.risk(j.false_reject) for j in judged), style),
             decision,
         )
     for rule in declarations.decision_rules(dossier.stated, english(style)):

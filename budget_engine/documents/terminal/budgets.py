@@ -131,6 +131,8 @@ def _output(
     screen.lines.append(one_line(output.statement))
     if output.conformity:
         screen.text(tables.conformity_text(output), rest="  ")
+    for text in filter(None, (tables.risk_text(output), tables.detection_text(output))):
+        screen.text(text, rest="  ")
     if output.comparison:
         screen.text(tables.comparison_text(output), rest="  ")
     if found := output.monte_carlo:

@@ -47,6 +47,10 @@ def _row(point: results.Point, output: results.Output, style: rounding.Style) ->
         "Readings": ", ".join(dict.fromkeys(r.method for _, _, r in tables.series_of(point))),
         "Decision": judged.decision if judged else "",
         "Conforms": tables.chance_text(judged.probability) if judged else "",
+        "False acc.": with_unit(tables.risk(judged.false_accept), "%")
+        if judged and judged.false_accept is not None
+        else "",
+        "Detected": ("yes" if output.detection.detected else "no") if output.detection else "",
         "Monte Carlo": output.monte_carlo.verdict if output.monte_carlo else "",
     }
 

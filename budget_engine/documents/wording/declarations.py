@@ -78,6 +78,11 @@ def decision_rules(stated: Iterable[Stated], say: Phrases) -> list[Rich]:
     return [say.rich("rule_for", points="; ".join(names), rule=r) for r, names in judged.items()]
 
 
+def detection(found: results.Detection, say: Phrases) -> Rich:
+    alpha, beta = (say.number(f"{100 * chance:g}") for chance in (found.alpha, found.beta))
+    return say.rich("detection", alpha=alpha, beta=beta)
+
+
 def row_name(stated: Stated, several: bool, say: Phrases, stage: bool = True) -> str:
     """With the output's name where there are `several`, or no points."""
     case = stated.case
@@ -89,6 +94,9 @@ def row_name(stated: Stated, several: bool, say: Phrases, stage: bool = True) ->
 def decision_rule(judged: results.Conformity, say: Phrases) -> Rich:
     factor = "" if judged.guard == 1 else f"{say.number(f'{judged.guard:g}')} "
     band = rich("*w* = {}*U*", factor)
+    if judged.guard_rule:
+        target = say.number(f"{100 * (judged.false_accept_target or 0):g}")
+        band = say.rich(f"band_{judged.guard_rule}", risk=target)
     return joined(say.rich(f"rule_{judged.rule}", band=band), say.rich("before_rounding"))
 
 

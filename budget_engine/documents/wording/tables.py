@@ -90,6 +90,8 @@ def budget_lines(evaluation: results.Evaluation, output: results.Output) -> list
     for name, group in groupby(output.budget, key=lambda row: row.input):
         rows, item = list(group), evaluation.inputs[name]
         estimate = _estimate(item.value, item.u)
+        if rows[0].distribution == "counts":
+            estimate = f"{item.value:.0f}"
         # One source of an upstream budget is not the whole input, and may be in another unit.
         alone = len(rows) == 1 and rows[0].unit == item.unit and math.isclose(rows[0].u, item.u)
         if not alone:
@@ -130,6 +132,10 @@ def _reached(evaluation: results.Evaluation, output: results.Output) -> list[str
     """The names in a model, and in the helpers that it uses."""
     names = tree.names(parse_written(output.model))
     for name in names:
+        if name not in evaluation.inputs and name not in evaluation.helpers:  # it may be complex
+            parts = (f"{name}_{part}" for part in ("modulus", "phase", "real", "imag"))
+            known = (n for n in parts if n in evaluation.inputs or n in evaluation.helpers)
+            names += [n for n in known if n not in names]
         if name in evaluation.helpers:
             names += [
                 n
@@ -237,12 +243,16 @@ def chance_text(probability: float) -> str:
 
 
 def rule_text(conformity: results.Conformity) -> str:
-    band = "U" if conformity.guard == 1 else f"{conformity.guard:g} U"
+    band = "of U" if conformity.guard == 1 else f"of {conformity.guard:g} U"
+    if conformity.false_accept_target:
+        band = f"for at most {percent(conformity.false_accept_target)} false accepts"
+    elif conformity.guard_rule:
+        band = {"rss": "by RSS", "dobbert": "by Dobbert's method"}[conformity.guard_rule]
     if conformity.rule == "simple":
         return "simple acceptance, with no guard band"
     return (
         f"{'guarded acceptance' if conformity.rule == 'guarded' else 'non-binary'}, with a guard "
-        f"band of {band}"
+        f"band {band}"
     )
 
 
@@ -255,6 +265,35 @@ def conformity_text(output: results.Output) -> str:
         f"Conformity: {judged.decision}. Tolerance {limits_text(judged, output.unit)}; "
         f"{rule_text(judged)}; probability of conformity{basis} "
         f"{chance_text(judged.probability)}{ratio}."
+    )
+
+
+def risk_text(output: results.Output) -> str:
+    judged, parts = output.conformity, []
+    if judged and judged.guard_rule:
+        parts.append(f"The guard band is {with_unit(figure(judged.guard_band), output.unit)}.")
+    if judged and judged.false_accept is not None and judged.false_reject is not None:
+        accepted, rejected = map(risk, (judged.false_accept, judged.false_reject))
+        parts.append(
+            f"Over the population, false accept {accepted} % and false reject {rejected} %."
+        )
+    return " ".join(parts)
+
+
+def risk(chance: float | None) -> str:
+    """In per cent."""
+    return "" if chance is None else "< 0.0001" if chance < 1e-6 else figure(100 * chance)
+
+
+def detection_text(output: results.Output) -> str:
+    if not (found := output.detection):
+        return ""
+    threshold = with_unit(figure(found.threshold), output.unit)
+    limit = "none" if found.limit is None else with_unit(figure(found.limit), output.unit)
+    return (
+        f"{'Detected' if found.detected else 'Not detected'}: decision threshold {threshold}, "
+        f"detection limit {limit} (ISO 11929; α = {percent(found.alpha)}, β = "
+        f"{percent(found.beta)})."
     )
 
 

@@ -8,9 +8,11 @@ from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, sug
 from budget_engine.observations.methods import METHODS
 from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.inputs import directions, pooled, profiles, readings, type_b
+from budget_engine.spec.inputs import directions, own_laws, pooled, profiles, readings, type_b
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+
+DRAWN_WITHIN = "`coverage: {method: rules}` keeps to the limits"
 
 
 def unit_of(item: models.Input) -> Unit:
@@ -24,6 +26,9 @@ def unit_of(item: models.Input) -> Unit:
     if item.readings is not None:
         with at("readings"):
             return readings.unit_written(item.readings)
+    if item.samples is not None:
+        with at("samples"):
+            return readings.unit_written(item.samples)
     with at("limits"):
         return next((u for end in item.limits or () if (u := _unit_in(end))), PURE)
 
@@ -63,10 +68,15 @@ def seal(
         step = amounts.amount(steps[0], context.under("resolution")) if steps else None
         fields["resolution"] = step
         context = replace(context, resolution=step.absolute if step else None)
+    own = []
     with problems.catch():
-        fields["value"] = value = _value(item, context)
-        context = replace(context, value=value)
-    fields["components"] = _components(item, context, problems, space)
+        if item.counts is not None or item.samples is not None:
+            value, part = own_laws.seal(item, context, space)
+            own, fields["value"], context = [part], value, replace(context, value=value)
+        else:
+            fields["value"] = estimate = _value(item, context)
+            context = replace(context, value=estimate)
+    fields["components"] = own + _components(item, context, problems, space)
     if item.readings is not None:
         with problems.catch("readings"):
             series = readings.seal(
@@ -88,12 +98,16 @@ def _check_keys(item: models.Input, unit: Unit, problems: Problems) -> None:
     given = item.model_fields_set
     with problems.catch("difference"):
         measures.check_kind(item.difference, unit)
-    sources = [key for key in ("readings", "from_", "value") if key in given]
+    sources = [key for key in ("readings", "from_", "counts", "samples", "value") if key in given]
     if sources[1:]:
         first, second = (key.rstrip("_") for key in sources[:2])
         problems.add(f"`{first}` already gives the estimate; remove `{second}`", second)
     if not sources and "limits" not in given:
         problems.add("there is no estimate; give `value` (0 for a correction) or `readings`")
+    for key in given & {"r", "modulus", "phase", "real", "imag"}:
+        problems.add("a complex input has `modulus` and `phase`, or `real` and `imag`", key)
+    for key in given & {*type_b.FORMS} if given & {"counts", "samples"} else ():
+        problems.add("the input has its u already; put any further source under `components`", key)
     for key, owner in {
         "law": "readings",
         "pooled": "readings",
@@ -146,26 +160,32 @@ def _components(
             elif part.resolution is not None:
                 steps.append(own[-1].amount)
             if part.limits:
-                _check_centre(part, _value(item, context), context, space)
+                offset = _offset(part, context, space)
+                own[0] = own[0].model_copy(update={"offset": offset})
             found += own
     return found
 
 
-def _check_centre(
-    part: models.TypeB, value: float | None, context: amounts.Context, space: Workspace
-) -> None:
-    """Limits may bound the value or its error; either way they should be even about it."""
+def _offset(part: models.TypeB, context: amounts.Context, space: Workspace) -> float:
+    """Limits may bound the value or its error. Where both fit, a component's bound the error."""
     low, high = type_b.ends(part, context)
-    middle = (low + high) / 2
+    middle, value = (low + high) / 2, context.value
     centres = [0.0] if value is None else [value, 0.0]
-    if not any(
-        math.isclose(middle, c, rel_tol=1e-14, abs_tol=1e-6 * (high - low)) for c in centres
-    ):
-        space.warn(
-            "limits-off-centre",
-            f"the limits [{low:g}, {high:g}] are not even about the estimate; only their width "
-            "counts (GUM 4.3.8). To use their middle, give them alone as an input",
-        )
+    if any(math.isclose(middle, c, rel_tol=1e-14, abs_tol=1e-6 * (high - low)) for c in centres):
+        return 0
+    inside = [centre for centre in centres if low <= centre <= high]
+    found = f"the limits [{low:g}, {high:g}] are not even about the estimate"
+    if not inside:
+        remedy = "They do not even hold it; to use their middle, give them alone as an input"
+        space.warn("limits-off-centre", f"{found}; only their width counts (GUM 4.3.8). {remedy}")
+        return 0
+    centre = inside[-1] if isinstance(part, models.Component) else inside[0]
+    bound = "the value" if centre == value else "its error"
+    context.ledger.note(
+        f"limits: they bound {bound}, and their middle is {middle - centre:+.6g} off"
+    )
+    space.warn("limits-off-centre", f"{found}, and u counts only their width; {DRAWN_WITHIN}")
+    return middle - centre
 
 
 def _law(written: str | models.LawKeys | None, unit: Unit, space: Workspace) -> sealed.Law:

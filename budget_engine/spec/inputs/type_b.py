@@ -3,13 +3,13 @@
 import math
 
 from budget_engine import sealed
-from budget_engine.distributions import Student, bounded
+from budget_engine.distributions.families import FAMILIES, Given
 from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.quantities import amounts
 from budget_engine.spec.syntax import models
 
 FORMS = ("standard", "expanded", "half_width", "limits", "rms")
-_SHAPE_KEYS = {"beta": "trapezoidal", "inexactness": "curvilinear"}
+_SHAPE_KEYS = {family.shape_key: name for name, family in FAMILIES.items() if family.shape_key}
 _DETAILS = ("k", "probability", "distribution", "beta", "inexactness", "dof", "reliability")
 
 
@@ -87,12 +87,19 @@ def _main_form(
 ) -> sealed.Component:
     by_width = form in ("half_width", "limits")
     distribution = item.distribution or ("rectangular" if by_width else "normal")
-    if by_width and distribution == "normal":
+    family = FAMILIES[distribution]
+    if by_width and form not in family.forms:
+        message = f"a {distribution} distribution has no bounds; use `expanded` with `k`"
+        raise _refuse("distribution", message)
+    if form not in family.forms:
         raise _refuse(
-            "distribution", "a normal distribution has no bounds; use `expanded` with `k`"
+            "distribution", f"a {distribution} distribution takes `half_width` or `limits`"
         )
-    if not by_width and distribution == "curvilinear":
-        raise _refuse("distribution", "a curvilinear distribution takes `half_width` or `limits`")
+    for key in (
+        item.model_fields_set & {"probability", "dof", "reliability"} if family.positive else ()
+    ):
+        message = f"a {distribution} distribution is fixed by its mean and u; give `standard` alone"
+        raise _refuse(key, message)
     if form == "limits":
         low, high = ends(item, context)
         size = sealed.Amount(absolute=(high - low) / 2)
@@ -104,8 +111,7 @@ def _main_form(
             size = amounts.amount(getattr(item, form), context.under(name or form))
     divisor = None if by_width else item.k or 1.0
     if item.probability:
-        law = Student(dof) if distribution == "normal" else bounded(distribution, item.beta)
-        divisor = law.factor(item.probability)
+        divisor = family.law(Given(dof=dof, shape=item.beta or 0)).factor(item.probability)
     with at("inexactness"):
         slack = (
             None

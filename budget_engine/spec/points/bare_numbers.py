@@ -15,7 +15,7 @@ from budget_engine.spec.workspace import Workspace
 
 _AMOUNTS = {*FORMS, "value", "resolution", "inexactness", "sd", "low", "high", "within"}
 _AMOUNTS |= {"cmc", "target", "near"}
-_NESTED = {"components", "pooled", "tolerance", "compare"}
+_NESTED = {"components", "pooled", "tolerance", "compare", "population"}
 _CODE = "unit-assumed"
 
 

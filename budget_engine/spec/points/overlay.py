@@ -7,7 +7,8 @@ from budget_engine.spec.inputs.type_b import FORMS
 
 # A point that gives one key of a set replaces whichever of them the budget had.
 _RIVALS = (
-    {"value", "readings", "from", "table", "history"},
+    {"value", "readings", "from", "table", "history", "counts", "samples"},
+    {"guard", "false_accept"},
     {"model", "solve"},
     {"dof", "reliability"},
     {"k", "probability"},
@@ -15,6 +16,7 @@ _RIVALS = (
     {"high", "within"},
 )
 _OF_A_FORM = {*FORMS, "k", "probability", "distribution", "beta", "inexactness"}
+PARTS = ("modulus", "phase", "real", "imag")  # of a complex input
 _OF_READINGS = {"law", "pooled", "policy"}
 
 
@@ -32,7 +34,7 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     if "model" in own:
         gone.add("near")
     result = {key: value for key, value in base.items() if key not in gone} | dict(own)
-    for key in ("tolerance", "policy", "pooled", "compare"):
+    for key in ("tolerance", "policy", "pooled", "compare", "detection", *PARTS):
         if isinstance(base.get(key), Mapping) and isinstance(own.get(key), Mapping):
             result[key] = overlay(base[key], own[key])
     if isinstance(again := own.get("pooled"), Mapping) and again.keys() & {"readings", "sd", "fit"}:

@@ -15,7 +15,17 @@ from budget_engine.tables.checks import points as checks
 from budget_engine.tables.point_cells import PointCells, PointTable
 
 _REFERENCES = {"column", "columns", "row", "rows"}
-_PLAIN_NUMBERS = {"k", "probability", "dof", "reliability", "beta", "n", "guard", "kurtosis"}
+_PLAIN_NUMBERS = {
+    "k",
+    "probability",
+    "dof",
+    "reliability",
+    "beta",
+    "n",
+    "guard",
+    "kurtosis",
+    "counts",
+}
 
 
 def from_table(

@@ -1,12 +1,15 @@
 """The budget file, key by key. The JSON Schema that editors use is generated from this."""
 
+from contextlib import suppress
 from dataclasses import fields
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, Tag
+from pydantic import BeforeValidator, Field, PlainValidator, Tag, WithJsonSchema
 
 from budget_engine import limits, sealed
+from budget_engine.distributions.families import WRITTEN
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.quantities import numbers
 from budget_engine.spec.syntax.document_models import Document, Standards
 from budget_engine.spec.syntax.fields import (
     Amount,
@@ -25,11 +28,15 @@ from budget_engine.spec.syntax.fields import (
 )
 from budget_engine.tables.selection import Between, Selection
 
-_Distribution = Annotated[
-    sealed.DistributionName,
-    word(uniform="rectangular", u_shaped="arcsine", gaussian="normal"),
-    choices(sealed.DistributionName, "uniform", "u-shaped", "gaussian"),
-]
+_ALIASES = {alias: name for name, family in WRITTEN.items() for alias in family.aliases}
+if TYPE_CHECKING:
+    _Distribution = str
+else:
+    _Distribution = Annotated[
+        Literal[tuple(WRITTEN)],
+        word(**{alias.replace("-", "_"): name for alias, name in _ALIASES.items()}),
+        choices(Literal[tuple(WRITTEN)], *_ALIASES),
+    ]
 _Law = Annotated[
     sealed.NamedLaw,
     word(rectangular="uniform", u_shaped="arcsine", gaussian="normal"),
@@ -217,6 +224,39 @@ class Input(TypeB):
     history: History | None = _key("Earlier calibrations, which are carried forward to `at`.")
     section: Text | None = _key("Which section of the budget, record or certificate of `from`.")
     equipment: Standards | None = _key("The standard that it stands for, for the certificate.")
+    counts: Annotated[Whole, Field(ge=0, le=10**15)] | None = _key("A number of events; u is √N.")
+    samples: Series | None = _key("Draws from the quantity's distribution.")
+    # These are taken apart before the budget is checked, by spec/complex_values.
+    modulus: "Input | Amount | None" = _key("Of a complex input, with `phase`.")
+    phase: "Input | Amount | None" = None
+    real: "Input | Amount | None" = _key("Of a complex input, with `imag`.")
+    imag: "Input | Amount | None" = None
+    r: Annotated[Number, Field(ge=-1, le=1)] | None = _key("Between a complex input's two parts.")
+
+
+class Population(TypeB):
+    in_tolerance: Annotated[Fraction, Field(ge=0.01, le=0.999999)] | None = _key(
+        "The share of the items that is within the limits; they are then normal about the middle."
+    )
+    value: Amount | None = _key("The items' mean, with any Type B form for their spread.")
+
+
+def _guard(written: object) -> float | str:
+    if (name := str(written).strip().lower()) in ("rss", "dobbert"):
+        return name
+    with suppress(BudgetError):
+        if abs(factor := numbers.number(written)) <= 10:
+            return factor
+    raise ValueError("write a multiple of U from -10 to 10, or rss, or dobbert")
+
+
+_Risk = Annotated[Fraction, Field(ge=1e-6, lt=0.5)]
+
+
+class Detection(Strict):
+    gross: Text = Field(description="The input that is the gross count.")
+    alpha: _Risk = 0.05
+    beta: _Risk = 0.05
 
 
 class Tolerance(Strict):
@@ -224,9 +264,14 @@ class Tolerance(Strict):
     high: Amount | None = None
     within: Amount | None = _key("For limits of ± this amount about zero.")
     rule: Annotated[sealed.DecisionRule, word(nonbinary="non-binary")] = "simple"
-    guard: Annotated[Number, Field(ge=-10, le=10)] | None = _key(
-        "The guard band over U; 1 if left out."
-    )
+    guard: (
+        Annotated[
+            float | str, PlainValidator(_guard), WithJsonSchema({"type": ["number", "string"]})
+        ]
+        | None
+    ) = _key("The guard band over U, 1 if left out; or rss, or dobbert.")
+    population: Population | None = _key("The items that come to be judged, for the global risks.")
+    false_accept: _Risk | None = _key("The global risk that the guard band is to keep to.")
 
 
 class Compare(TypeB):
@@ -246,6 +291,7 @@ class Output(Helper):
     relative: bool = Field(False, description="State U as a share of the value too.")
     compare: Compare | None = _key("Another result, for En and ζ.")
     tolerance: Tolerance | None = None
+    detection: Detection | None = _key("For a decision threshold and a detection limit.")
     cmc: Amount | None = _key("The least U that the lab may report.")
 
 

@@ -131,7 +131,7 @@ class _Writer:
             words("name", stated.case.name or stated.name),
             words("description", *notes),
             real(stated.value, output.unit, uncertainty),
-            self._conformity(stated),
+            filled("measurementMetaData", self._conformity(stated), self._detection(stated)),
             ref_type=self._ref_type(stated),
         )
 
@@ -144,7 +144,7 @@ class _Writer:
             for end, limit in (("Lower", stated.low), ("Upper", stated.high))
             if limit is not None
         )
-        statement = node(
+        return node(
             "metaData",
             words("name", say.text("conformity")),
             words("declaration", unmarked(declarations.decision_rule(judged, say))),
@@ -152,7 +152,23 @@ class _Writer:
             node("data", *limits),
             ref_type="basic_conformity",
         )
-        return node("measurementMetaData", statement)
+
+    def _detection(self, stated: Stated) -> Element | None:
+        if not (found := stated.output.detection):
+            return None
+        say, sizes = self.say, {"threshold": found.threshold, "detection_limit": found.limit}
+        limits = (
+            quantity(say.line(key), rounding.significant(size, 2, up=True), stated.output.unit)
+            for key, size in sizes.items()
+            if size is not None
+        )
+        return node(
+            "metaData",
+            words("name", say.text("detected")),
+            words("declaration", unmarked(declarations.detection(found, say))),
+            leaf("valid", str(found.detected).lower()),
+            node("data", *limits),
+        )
 
 
 def _uncertainty(stated: Stated) -> Element:

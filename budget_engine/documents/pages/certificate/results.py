@@ -24,7 +24,7 @@ from budget_engine.documents.pages.results import described, relative_text
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.numerals import paddings, positional, unit_text
 from budget_engine.documents.wording.phrases import Phrases
-from budget_engine.rounding import with_unit
+from budget_engine.rounding import significant, to_place, with_unit
 
 Row = tuple[Point, Stated]
 Rows = Sequence[Row | None]  # a point may lack one of the two stages
@@ -56,6 +56,9 @@ def blocks(dossier: Dossier, document: sealed.Document, say: Phrases) -> Iterato
     for name, rows in by_output.items():
         if sentence := declarations.sign_convention(rows[0][1], signs[name], say):
             yield Paragraph(sentence, small=True)
+    detections = (one.output.detection for one in dossier.stated if one.output.detection)
+    for sentence in dict.fromkeys(declarations.detection(found, say) for found in detections):
+        yield Paragraph(sentence, small=True)
     yield from _notes(dossier.stated, say)
 
 
@@ -125,6 +128,7 @@ class _Setter:
         say, common, stated = self.say, self.common, [row and row[1] for row in rows]
         units = [one.output.unit if one else "" for one in stated]
         pairs = [positional(one.value, one.U) if one else ["", ""] for one in stated]
+        found = [one.output.detection if one else None for one in stated]
         stars = [" *" * bool(one and one.output.raised_to_cmc) for one in stated]
 
         def each(head: str, cells: list[str], needed: bool = True) -> Column:
@@ -153,7 +157,18 @@ class _Setter:
             "(tolerance)": self._amounts(
                 say.rich("tolerance"), [*map(self._limits, stated)], units
             ),
+            "(band)": self._amounts(rich("*w*"), list(map(_band, stated)), units),
             "(decision)": self._decisions(stated),
+            "(threshold)": self._amounts(
+                say.rich("threshold"), [_least(f.threshold if f else None) for f in found], units
+            ),
+            "(limit)": self._amounts(
+                say.rich("detection_limit"), [_least(f.limit if f else None) for f in found], units
+            ),
+            "(detected)": texts(
+                say.rich("detected"),
+                (say.text("yes" if f.detected else "no") if f else "" for f in found),
+            ),
         }
 
     def _given(self, column: sealed.Column, rows: Rows) -> Column:
@@ -198,6 +213,17 @@ class _Setter:
             cells.append(" ".join([self.say.text(judged.decision), *marks]) if judged else "")
             strong += [place] if judged and judged.decision.endswith("fail") else []
         return Column(self.say.rich("decision"), cells, strong=strong)
+
+
+def _band(stated: Stated | None) -> str:
+    """Where it is no fixed multiple of U."""
+    if not (stated and (judged := stated.output.conformity) and judged.guard_rule):
+        return ""
+    return positional(to_place(judged.guard_band, stated.U))[0]
+
+
+def _least(size: float | None) -> str:
+    return "" if size is None else positional(significant(size, 2, up=True))[0]
 
 
 def _wrapped(head: str) -> str:

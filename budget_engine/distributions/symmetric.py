@@ -1,8 +1,4 @@
-"""The distributions that a source of uncertainty can have.
-
-Each describes (quantity − estimate)/u, where u is the standard uncertainty in the budget, and
-each is symmetric about zero. The formulas are those of JCGM 101:2008, 6.4.
-"""
+"""What a distribution offers, and those that are symmetric about zero (JCGM 101:2008, 6.4)."""
 
 import math
 from abc import ABC, abstractmethod
@@ -20,6 +16,7 @@ Generator = np.random.Generator
 
 class Distribution(ABC):
     name: str
+    symmetric = True  # about zero
 
     @property
     def tail(self) -> float:
@@ -188,7 +185,7 @@ class Inexact(Distribution):
 @lru_cache(maxsize=256)
 def with_reliability(law: Distribution, dof: float) -> Distribution:
     """Degrees of freedom stand for a reliability of 1/√(2ν) (GUM G.4.2). A t has them in it."""
-    if math.isinf(dof) or isinstance(law, Student | Tabulated | Inexact):
+    if math.isinf(dof) or isinstance(law, Student | Tabulated | Inexact) or not law.symmetric:
         return law
     return Inexact(law, min((2 * dof) ** -0.5, 1))
 
@@ -224,15 +221,6 @@ class Tabulated(Distribution):
 
 
 NORMAL, RECTANGULAR = Student(), Trapezoid(1.0)
-
-
-def bounded(name: str, shape: float | None) -> Trapezoid | Arcsine | Curvilinear:
-    """The distribution of a name other than `normal`; `shape` is β, or the relative inexactness."""
-    if name == "arcsine":
-        return Arcsine()
-    if name == "curvilinear" and shape:
-        return Curvilinear(shape)
-    return Trapezoid({"triangular": 0.0, "trapezoidal": shape or 0.0}.get(name, 1.0))
 
 
 def equivalent_dof(k: float, probability: float) -> float:
