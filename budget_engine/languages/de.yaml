@@ -91,7 +91,7 @@ phrases:
   not_accredited: Außerhalb der Akkreditierung des Laboratoriums.
   rounded_decision: >-
     Die Bewertung beruht auf den ungerundeten Werten. Die gedruckten ergäben eine andere.
-  wide_uncertainty: Die erweiterte Messunsicherheit ist größer als die Toleranz.
+  wide_uncertainty: Die erweiterte Messunsicherheit ist größer als die halbe Toleranzbreite.
   unit_as_written: Die Einheit lautet {unit}.
   # The uncertainty
   one_factor: >-

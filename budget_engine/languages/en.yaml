@@ -90,7 +90,7 @@ phrases:
   not_accredited: Outside the laboratory's accreditation.
   rounded_decision: >-
     The decision rests on the unrounded figures. The printed ones would give another.
-  wide_uncertainty: The expanded uncertainty is larger than the tolerance.
+  wide_uncertainty: The expanded uncertainty is larger than half the width of the tolerance.
   unit_as_written: The unit as written is {unit}.
   # The uncertainty
   one_factor: >-

@@ -90,7 +90,7 @@ phrases:
   not_accredited: Fuera de la acreditación del laboratorio.
   rounded_decision: >-
     La decisión se basa en los valores sin redondear. Los valores impresos darían otra.
-  wide_uncertainty: La incertidumbre expandida es mayor que la tolerancia.
+  wide_uncertainty: La incertidumbre expandida es mayor que la semianchura de la tolerancia.
   unit_as_written: La unidad es {unit}.
   # The uncertainty
   one_factor: >-

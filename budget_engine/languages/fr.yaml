@@ -91,7 +91,7 @@ phrases:
   rounded_decision: >-
     La décision repose sur les valeurs non arrondies. Les valeurs imprimées en donneraient une
     autre.
-  wide_uncertainty: L’incertitude élargie est supérieure à la tolérance.
+  wide_uncertainty: L’incertitude élargie est supérieure à la demi-largeur de la tolérance.
   unit_as_written: L’unité est {unit}.
   # The uncertainty
   one_factor: >-

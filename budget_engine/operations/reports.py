@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 from budget_engine import files, jobs, languages, limits, records, results
-from budget_engine.documents import formats
+from budget_engine.documents import formats, review
 from budget_engine.documents.dossier import Dossier, Part
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
@@ -83,7 +83,7 @@ def with_job(record: records.Record, job: str, broker: str | None) -> records.Re
 
 
 def doubts(dossier: Dossier) -> list[Notice]:
-    found = list(dossier.notices)
+    found = [*dossier.notices, *review.doubts(dossier)]
     if any(stated.doubted for stated in dossier.stated):
         found.append(Notice(code="not-validated", message=declarations.validation(dossier)))
     if dossier.missing:

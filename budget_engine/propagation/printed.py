@@ -65,6 +65,6 @@ def doubts(output: results.Output, shown: Printed) -> Iterator[Note]:
     if judged.tur is not None and judged.tur < 1 - 1e-9:
         yield (
             "wide-uncertainty",
-            "U is larger than the tolerance, so the measurement cannot show that the item meets "
-            "it; the certificate says so in a note",
+            "U is over half the tolerance's width, so the measurement cannot show that the item "
+            "meets it; the certificate says so in a note",
         )

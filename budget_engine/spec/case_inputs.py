@@ -37,7 +37,7 @@ class CaseInputs:
 
     responses: dict[str, str] = field(default_factory=dict)  # for each, its fit's first coefficient
     sources: dict[str, object] = field(default_factory=dict)  # of those that are looked up
-    errors: set[str] = field(default_factory=set)  # of those, the errors of indication
+    signs: dict[str, int] = field(default_factory=dict)  # with which those correct their `at`
 
     def __post_init__(self) -> None:
         self.items: dict[str, tuple[models.Input, Unit]] = {}
@@ -99,8 +99,10 @@ class CaseInputs:
                 remedy = "take both from a fit over that budget, or by `point` without `at`"
                 self._warn_of_source(one, other, remedy)
         own_laws.check_pairs(items, stated, self.outputs.space)
-        for name in self.errors:
-            lookups.check_sign(name, str(items[name].at), self.outputs.trees, self.outputs.space)
+        for name, sign in self.signs.items():
+            lookups.check_sign(
+                name, sign, str(items[name].at), self.outputs.trees, self.outputs.space
+            )
 
     def _warn_of_source(self, one: str, other: str, remedy: str) -> None:
         self.outputs.space.subject = one
@@ -116,7 +118,7 @@ class CaseInputs:
         if item.model_fields_set & lookups.KEYS:
             looked_up = lookups.look_up(name, item, given, self.chain, space)
             item, self.sources[name] = looked_up.item, looked_up.source
-            self.errors |= {name} if looked_up.is_error else set()
+            self.signs |= {name: looked_up.sign} if looked_up.sign else {}
         if item.pooled and item.pooled.fit:
             item = self._like_a_fit(name, item, bare, given)
         if item.from_ is not None:

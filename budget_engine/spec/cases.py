@@ -119,6 +119,14 @@ class Cases:
 
     def _check_identities(self, cases: list[sealed.Case]) -> None:
         """Release 0.1.0 took names that repeat, so those alone still give their figures."""
+        spelt: dict[str, str] = {}
+        for name in dict.fromkeys(case.section for case in cases):
+            if (first := spelt.setdefault(name.casefold(), name)) != name:
+                self.space.subject = ""
+                self.space.warn(
+                    "same-point",
+                    f"{quoted(first)} and {quoted(name)} are two sections; spell them alike",
+                )
         for problem in identity.repeats(cases):
             if any(case.section or case.stage for case in cases):
                 self.problems.found.append(problem)

@@ -76,6 +76,7 @@ def _seal(
         with problems.catch("document"):
             settings["document"] = block.seal(spec.document, space)
     problems.raise_any()
+    cases = [chain.inline(part) for part in parts]
     notices = list(dict.fromkeys(space.notices + chain.notices))
     if settings["coverage"].by_distributions:
         notices = [n for n in notices if not n.message.endswith(estimates.DRAWN_WITHIN)]
@@ -91,7 +92,7 @@ def _seal(
             "title": spec.title,
             "packs": chain.packs,
             "order": max(spec.order, chain.order),
-            "cases": [chain.inline(part) for part in parts],
+            "cases": cases,
             "notices": notices,
         }
     )

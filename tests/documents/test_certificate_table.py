@@ -47,11 +47,53 @@ def test_a_row_reads_from_the_reference_value_to_the_decision():
         ("shown / true - 1", "%", "error = (indication − reference value) / reference value"),
         ("shown - true - 0.01 V", "V", "y = shown − true − 0.01 V"),
         ("shown / true", "", None),
+        ("abs(shown - true)", "V", None),
+        ("(shown - true) / shown", "%", "error = (indication − reference value) / indication"),
+        ("(shown - true) / 10 V", "%", None),
     ],
 )
 def test_the_sign_convention_is_the_models(model, unit, sentence):
     text = page_of(meter(model, output={"unit": unit})).text
     assert f"Sign convention: {sentence}." in text if sentence else "Sign" + " conv" not in text
+
+
+def test_columns_in_the_wrong_order_are_warned_of(tmp_path):
+    given = meter(columns=["shown", "true"])
+    given["outputs"] = {"error": given["outputs"]["y"]}
+    assert codes(report(given, tmp_path / "c.md")) == {"column-order"}
+    assert "Correction" not in (tmp_path / "c.md").read_text()
+
+
+def test_one_stage_outside_the_accreditation_and_a_failure_with_nothing_left(tmp_path):
+    points = [
+        {"name": "A", "stage": "as found", "accredited": False},
+        {"name": "A", "stage": "as left", "outputs": {"y": {"tolerance": {"rule": "simple"}}}},
+        {"name": "B", "stage": "as found"},
+    ]
+    given = meter(
+        points=points, output={"tolerance": {"within": 0.035, "rule": "guarded", "guard": 0.5}}
+    )
+    assert page_of(given).tables[0][2] == [
+        "A", "10.000", ("± 0.035"), "10.0300", "0.030 ‡", "0.020", "fail",
+        "10.0300", "0.030", "0.020", "pass",
+    ]  # fmt: skip
+    assert codes(report(given, tmp_path / "c.md")) == {"no-as-left"}
+
+
+def test_printed_coefficients_give_the_curve_back_over_a_narrow_range():
+    x = [1000 + step / 5 for step in range(7)]
+    y = [
+        5 + 0.005 * (v - 1000) + 1e-3 * (v - 1000) ** 2 + 2e-6 * (-1) ** n for n, v in enumerate(x)
+    ]
+    given = {
+        "fits": [{"name": "f", "degree": 2, "x": x, "y": y}],
+        "outputs": {"y": {"model": "f(1000.5)"}},
+    }
+    printed = [float(row[1].replace("−", "-")) for row in page_of(given).tables[1][1:]]
+    found = evaluate(given).outputs["y"]
+    assert sum(a * 1000.5**n for n, a in enumerate(printed)) == approx(
+        found.value, abs=found.u / 10
+    )
 
 
 def test_few_degrees_of_freedom_are_said():

@@ -97,6 +97,7 @@ def test_a_condition_is_a_quantity_only_where_it_is_plainly_one(text, values):
 def test_our_own_reader_gets_the_results_back(model, sign, write):
     given = amended()
     given["outputs"]["error"]["model"] = model
+    given = json.loads(json.dumps(given, default=str).replace('"error"', '"result"'))
     write(made(record_of(given), ".xml"), "c.xml")
     there = {"from": "c.xml", "at": "100 Ω", "against": "reference", "section": "Widerstand"}
     y = evaluate(write(json.dumps(budget("x", {"x": there})))).outputs["y"]

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from budget_engine import results, sealed
 from budget_engine.documents.wording.tables import size_text
 from budget_engine.propagation import fits
@@ -39,13 +41,23 @@ def powers(fit: results.Fit) -> list[int]:
     ]
 
 
+def _tied(fit: results.Fit) -> int:
+    """The decimal places that it takes to tell the coefficients' correlations from whole ones."""
+    sizes = np.array([one.u for one in fit.coefficients])
+    if not len(at := np.flatnonzero(sizes)):
+        return 0
+    r = np.array(fit.covariance)[np.ix_(at, at)] / np.outer(sizes[at], sizes[at])
+    least = float(np.linalg.eigvalsh(r)[0])
+    return math.ceil(-math.log10(least)) if least > 1e-14 else 30
+
+
 def coefficient_rows(fit: results.Fit) -> list[list[str]]:
     """Power, value, u and unit. The values keep the digits that their correlation needs."""
     rows = []
     for power in powers(fit):
         one, raised = fit.coefficients[power], str(power).translate(SUPERSCRIPTS) * (power > 1)
         spare = math.log10(abs(one.value) / one.u) if one.u and one.value else 6
-        digits = min(max(int(spare) + 3 + len(fit.coefficients), 3), 15)
+        digits = min(max(int(spare) + 3 + max(len(fit.coefficients), _tied(fit) // 2 + 1), 3), 15)
         per = f"({fit.x_unit})" if set(fit.x_unit) & set("/·*^ ") else fit.x_unit
         unit = f"{fit.y_unit}/{per}{raised}" if power and per else fit.y_unit
         value = f"{float(significant(one.value, digits)):.{digits}g}".replace("e-0", "e-").replace(
@@ -59,9 +71,11 @@ def correlations(fit: results.Fit) -> list[list[str]]:
     """A column for each coefficient, filled below the diagonal."""
     fitted, sizes = powers(fit), [one.u for one in fit.coefficients]
 
+    places = min(max(_tied(fit) + 2, 4), 15)
+
     def entry(i: int, j: int) -> str:
         return (
-            f"{fit.covariance[i][j] / sizes[i] / sizes[j]:.4f}"
+            f"{fit.covariance[i][j] / sizes[i] / sizes[j]:.{places}f}"
             if j > i and sizes[i] * sizes[j]
             else ""
         )

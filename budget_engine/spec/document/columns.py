@@ -54,7 +54,8 @@ def places(name: str, case: sealed.Case, written: Mapping[str, models.Input]) ->
         return None
     typed = list(_typed(texts, set(values[:100])))
     exact = [_places(Decimal(f"{value:.12g}")) for value in values[:100]]
-    return max(typed or exact, default=None)
+    endless = any(float(f"{value:.10g}") != float(f"{value:.13g}") for value in values[:100])
+    return max(typed or ([] if endless else exact), default=None)
 
 
 def _typed(texts: object, values: Collection[float | None]) -> Iterator[int]:

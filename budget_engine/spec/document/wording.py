@@ -37,6 +37,14 @@ def seal(written: str, space: Workspace) -> tuple[str, dict[str, str]]:
     space.subject = path.name
     if source.guessed_encoding:
         space.warn("encoding", f"it was read as {source.guessed_encoding}; save it as UTF-8")
+    for key, text in own.phrases.items():
+        if lost := sorted(
+            {*languages.GAP.findall(languages.phrases("en")[key])} - {*languages.GAP.findall(text)}
+        ):
+            gaps = listed(f"{{{name}}}" for name in lost)
+            space.warn(
+                "wording", f"the phrase {key} lacks {gaps}, so that is not printed; put it in"
+            )
     if locale[:2] not in languages.OURS and (rest := languages.phrases("en").keys() - own.phrases):
         space.warn("wording", f"these phrases stay in English: {listed(sorted(rest))}; add them")
     return locale, own.phrases

@@ -30,7 +30,7 @@ class Rows:
     unit: Unit
     source: str
     difference: bool | None = None
-    is_error: bool = False  # indication less reference, which a model must subtract
+    kind: str = ""  # a model subtracts an error, and adds a correction
 
 
 def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_at: str) -> Rows:
@@ -161,7 +161,7 @@ def _of_result(
         value, factor = _moved(output.value, units.parse_unit(output.unit), own)
         u = output.u * (output.U / output.U_computed if output.U_computed else 1)  # as certified
         rows.append(Row(place, value, u * factor, output.dof or math.inf))
-    return Rows(rows, unit, f"{name} of {path.name}", own.difference, name.lower() == "error")
+    return Rows(rows, unit, f"{name} of {path.name}", own.difference, name.lower())
 
 
 def _of_certificate(
@@ -214,7 +214,7 @@ def _of_certificate(
                     _moved(where.value, dsi.parsed(where.unit), x)[0], found, (what.u or 0) * factor
                 )
             )
-    return Rows(rows, unit, f"the {kind} of {path.name}", own.difference, kind == "error")
+    return Rows(rows, unit, f"the {kind} of {path.name}", own.difference, kind)
 
 
 def _likest(entries: list[dcc.Entry], unit: Unit) -> dcc.Entry:

@@ -32,7 +32,7 @@ class Found:
     ledger: Ledger
     source: object  # equal for inputs that rest on one certificate
     change: tree.Node | None = None  # of the value, as `at` moves from its estimate
-    is_error: bool = False
+    sign: int = 0  # with which it corrects `at`, where that is known
 
     def added_to(self, one: Known) -> Known:
         *own, last = one.item.components
@@ -90,22 +90,23 @@ def look_up(
         ledger,
         source,
         None if where.fixed or not found.slope else change,
-        table.is_error and item.against != "reference",
+        {"error": -1, "correction": 1}.get(table.kind, 0) * (item.against != "reference"),
     )
 
 
 def check_sign(
-    name: str, indication: str, formulas: Mapping[str, tree.Node], space: Workspace
+    name: str, sign: int, indication: str, formulas: Mapping[str, tree.Node], space: Workspace
 ) -> None:
     for node in (node for model in formulas.values() for node in tree.walk(model)):
         terms = node.terms if isinstance(node, tree.Sum) else ()
-        signs = {term.name: sign for sign, term in terms if isinstance(term, tree.Name)}
-        if signs.get(name, 0) * signs.get(indication, 0) > 0:
+        signs = {term.name: way for way, term in terms if isinstance(term, tree.Name)}
+        if signs.get(name, 0) * signs.get(indication, 0) == -sign:
+            kind, operator = ("error", "-") if sign < 0 else ("correction", "+")
             space.subject = name
             space.warn(
-                "error-added",
-                f"it is the certificate's error, and no correction, but is added to {indication}; "
-                f"to correct the indication, write {indication} - {name}",
+                "correction-sign",
+                f"it is the certificate's {kind}, but the model takes it the other way; to "
+                f"correct the indication, write {indication} {operator} {name}",
             )
 
 

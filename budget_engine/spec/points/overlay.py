@@ -31,6 +31,8 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
         gone |= {"sd", "dof", "fit"} if base.keys() & {"sd", "fit"} else set()
     if own.keys() & {"sd", "fit"}:
         gone |= {"readings", "sd", "fit"} | ({"dof"} if "fit" in own else set())
+    if str(own.get("rule")).lower() == "simple":
+        gone |= {"guard", "false_accept"}
     if "model" in own:
         gone.add("near")
     result = {key: value for key, value in base.items() if key not in gone} | dict(own)

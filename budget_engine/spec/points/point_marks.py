@@ -25,6 +25,8 @@ class Marks:
 
     def of_points(self, table: PointTable) -> list[dict[str, Any]]:
         found = [self._of_point(point, table) for point in table.points]
+        if title := self.columns.get("stage"):
+            _check_stages(table, found, title)
         if title := self.columns.get("accredited"):
             with at("accredited"):
                 answers = [_answer(table, point, title) for point in table.points]
@@ -64,6 +66,16 @@ def of_keys(keys: models.PointsTable) -> Marks:
             message = "this needs a row for each point, and a column of their names; give `name`"
             raise BudgetError(Problem(message, (key,)))
     return marks
+
+
+def _check_stages(table: PointTable, found: list[dict[str, Any]], title: str) -> None:
+    """A blank repeats the stage above, but not into another section."""
+    for before, keys, point in zip(found, found[1:], table.points[1:], strict=False):
+        moved = keys.get("section") != before.get("section")
+        if moved and keys.get("stage") and not table.texts(point, title):
+            grid = table.table.grid
+            message = "a new section begins with no stage; write `as found` or `as left`"
+            raise grid.error(message, grid.line(point.rows[0]))
 
 
 def _answer(table: PointTable, point: PointCells, title: str) -> bool | None:

@@ -45,11 +45,7 @@ class _Writer:
     say: Phrases
 
     def __post_init__(self) -> None:
-        rows = [(point, one) for point in self.dossier.points for one in point.stated]
-        self.signs = {
-            name: columns.convention(self.dossier, [row for row in rows if row[1].name == name])
-            for name in self.dossier.points[0].evaluation.outputs
-        }
+        self.signs = columns.conventions(self.dossier)
 
     def section(self, name: str, points: list[Point]) -> Element:
         """What was found before an adjustment is a condition, as in PTB's good practice."""

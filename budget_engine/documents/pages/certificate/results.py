@@ -1,8 +1,9 @@
 """The certificate's tables: a row for each point, and as found beside as left."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from budget_engine import sealed
 from budget_engine.documents import columns
@@ -32,30 +33,28 @@ _NOTES = {"rounded-decision": "¹", "wide-uncertainty": "²"}
 
 
 def blocks(dossier: Dossier, document: sealed.Document, say: Phrases) -> Iterator[Block]:
-    by_output: dict[str, list[Row]] = {}
     sections: dict[str, dict[str, list[Row]]] = {}
     for point in dossier.points:
         for one in point.stated:
-            by_output.setdefault(one.name, []).append((point, one))
             own = sections.setdefault(point.case.section, {})
             own.setdefault(one.name if point.name else "", []).append((point, one))
-    signs = {name: columns.convention(dossier, rows) for name, rows in by_output.items()}
+    signs = columns.conventions(dossier)
     common = declarations.common(dossier.stated)
     for section, tables in sorted(sections.items(), key=lambda entry: bool(entry[0])):
         yield from [Heading(section, 2)] * bool(section)
         for name, rows in tables.items():
             kind, *others = {signs[one.name].kind for _, one in rows}
             setter = _Setter(say, document.columns, common, "value" if others else kind)
-            plain = name and signs[name].exact and len(by_output) == 1
-            caption = words(described(name, rows[0][1].output.description)) * bool(
-                name and not plain
-            )
+            about = rows[0][1].output.description
+            alone = name and signs[name].exact and len(signs) == 1
+            caption = words(about if alone else described(name, about)) * bool(name)
             for staged in (False, True):
                 if part := [row for row in rows if bool(row[0].case.stage) == staged]:
                     yield setter.table(caption, part)
-    for name, rows in by_output.items():
-        if sentence := declarations.sign_convention(rows[0][1], signs[name], say):
-            yield Paragraph(sentence, small=True)
+    for one in dossier.points[0].stated:
+        if sentence := declarations.sign_convention(one, signs[one.name], say):
+            named = words(f"{one.name}: ") * (len(signs) > 1 and signs[one.name].exact)
+            yield Paragraph(named + sentence, small=True)
     detections = (one.output.detection for one in dossier.stated if one.output.detection)
     for sentence in dict.fromkeys(declarations.detection(found, say) for found in detections):
         yield Paragraph(sentence, small=True)
@@ -96,7 +95,8 @@ class _Setter:
         for row in rows:
             points.setdefault(row[0].case.name, {})[row[0].case.stage] = row
         stages = [s for s in ("as found", "as left") if any(s in one for one in points.values())]
-        sides = {stage: self._row([one.get(stage) for one in points.values()]) for stage in stages}
+        partly = {name for name, one in points.items() if not _outside(one.values())}
+        sides = {s: self._row([one.get(s) for one in points.values()], partly) for s in stages}
         either = [
             self._row([one.get(stage) or next(iter(one.values())) for one in points.values()])
             for stage in stages
@@ -117,25 +117,26 @@ class _Setter:
         return table(caption, first, *once.values(), *apart)
 
     def _points(self, points: list[list[Row]]) -> Column:
-        names = (
-            rows[0][0].case.name + " ‡" * any(not point.case.accredited for point, _ in rows)
-            for rows in points
-        )
+        names = (rows[0][0].case.name + " ‡" * _outside(rows) for rows in points)
         return texts(self.say.rich("point"), names)
 
-    def _row(self, rows: Rows) -> dict[str, Column]:
-        """Its keys stand in brackets, unless they are a budget's names."""
+    def _row(self, rows: Rows, partly: Collection[str] = ()) -> dict[str, Column]:
+        """Its keys stand in brackets, unless they are a budget's names. The points that are
+        `partly` accredited have their mark at the other stage's value."""
         say, common, stated = self.say, self.common, [row and row[1] for row in rows]
         units = [one.output.unit if one else "" for one in stated]
-        pairs = [positional(one.value, one.U) if one else ["", ""] for one in stated]
+        pairs = [positional(one.value, _expanded(one, say)) if one else ["", ""] for one in stated]
         found = [one.output.detection if one else None for one in stated]
+        daggers = [" ‡" * bool(r and r[0].case.name in partly and _outside([r])) for r in rows]
         stars = [" *" * bool(one and one.output.raised_to_cmc) for one in stated]
 
         def each(head: str, cells: list[str], needed: bool = True) -> Column:
             return numbers(head, cells if needed else (), say.style)
 
         return {column.name: self._given(column, rows) for column in self.shown} | {
-            "(value)": self._amounts(say.rich(self.kind), [pair[0] for pair in pairs], units),
+            "(value)": self._amounts(
+                say.rich(self.kind), [pair[0] for pair in pairs], units, daggers
+            ),
             "(U)": self._amounts(say.rich("expanded"), [pair[1] for pair in pairs], units, stars),
             "(interval)": self._amounts(say.rich("interval"), list(map(self._ends, stated)), units),
             "(relative)": numbers(
@@ -215,11 +216,21 @@ class _Setter:
         return Column(self.say.rich("decision"), cells, strong=strong)
 
 
+def _outside(rows: Iterable[Row]) -> bool:
+    """Of the accreditation, at every stage."""
+    return not any(point.case.accredited for point, _ in rows)
+
+
 def _band(stated: Stated | None) -> str:
     """Where it is no fixed multiple of U."""
     if not (stated and (judged := stated.output.conformity) and judged.guard_rule):
         return ""
     return positional(to_place(judged.guard_band, stated.U))[0]
+
+
+def _expanded(stated: Stated, say: Phrases) -> Decimal:
+    """The longer side of an uneven interval has the place of the shorter one."""
+    return significant(float(stated.U), say.style.digits, up=True) if stated.ends else stated.U
 
 
 def _least(size: float | None) -> str:
