@@ -1,5 +1,6 @@
-# Redis and the Celery workers; docs/queue.md explains the settings.
+# Redis, the Celery workers and the service; docs/queue.md and docs/service.md explain the settings.
 #   echo "REDIS_PASSWORD=$(openssl rand -hex 24)" > .env
+#   echo "BUDGET_TOKEN=$(openssl rand -hex 24)" >> .env
 #   docker compose up --detach --build --scale worker=4
 name: budget-engine
 
@@ -32,7 +33,7 @@ services:
     restart: unless-stopped
 
   worker:
-    build:
+    build: &image
       context: .
       dockerfile: worker/Dockerfile
       args:
@@ -53,5 +54,30 @@ services:
     security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
 
+  service:
+    build: *image
+    command: [budget, serve, /budgets, --host, 0.0.0.0, --allow-host, "${SERVICE_HOST:-localhost}"]
+    environment:
+      BUDGET_BROKER: redis://:${REDIS_PASSWORD}@redis:6379/0
+      BUDGET_TOKEN: ${BUDGET_TOKEN:-}  # an empty one stops this service alone, so none is logged
+    user: "${SERVICE_USER:-10001}"
+    ports:
+      - 127.0.0.1:${SERVICE_PORT:-8750}:8750
+    volumes:
+      - ${SERVICE_FOLDER:-budgets}:/budgets
+    healthcheck:
+      test: [CMD, budget, serve, --check]
+      interval: 15s
+      timeout: 10s
+      start_period: 30s
+    depends_on:
+      redis:
+        condition: service_healthy
+    init: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    restart: unless-stopped
+
 volumes:
   jobs:
+  budgets:

@@ -1,6 +1,7 @@
 """Reading a user's file: its path, its size and its encoding."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -24,6 +25,33 @@ _PLAIN = dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys(_SPACES, 
 
 
 _READ = ContextVar[set[Path] | None]("read", default=None)
+_ROOT = ContextVar[Path | None]("root", default=None)
+
+
+@contextmanager
+def confined(folder: Path) -> Iterator[None]:
+    """Within this, only files in the folder can be read. It must be the working directory."""
+    token = _ROOT.set(folder)
+    try:
+        yield
+    finally:
+        _ROOT.reset(token)
+
+
+def within(folder: Path, path: Path) -> Path:
+    """The path from the folder, unless it leads out, or to what is hidden, as `.env` is."""
+    try:
+        real = Path(os.path.realpath(folder / path)).relative_to(os.path.realpath(folder))
+        parts = (*Path(os.path.normpath(path)).parts, *real.parts)
+        if not (path.anchor or any(part.startswith(".") for part in parts)):
+            return folder / path
+    except ValueError:
+        pass
+    raise BudgetError(
+        f"{quoted(path.as_posix(), 200)} is hidden, or is no path within the served folder; put "
+        "the "
+        "file there, and name it from the budget's own folder"
+    )
 
 
 @contextmanager
@@ -51,6 +79,8 @@ def beside(folder: Path, written: str) -> Path:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    if (root := _ROOT.get()) and os.path.exists(within(root, path)) and not path.is_file():  # noqa: PTH110 (it takes any name)
+        raise BudgetError(f"{quoted(path, 200)} is no ordinary file; check the path")
     try:
         with path.open("rb") as file:
             data = b"" if path.stat().st_size > limit else file.read(limit + 1)

@@ -13,7 +13,7 @@ RUN python -m venv /opt/budget \
     && /opt/budget/bin/pip install --no-cache-dir --constraint requirements.lock .
 
 FROM python:${PYTHON}-slim
-RUN useradd --create-home --uid 10001 budget
+RUN useradd --create-home --uid 10001 budget && install --directory --owner budget /budgets
 COPY --from=build /opt/budget /opt/budget
 ENV PATH=/opt/budget/bin:$PATH
 USER 10001

@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from budget_engine.cli import budgets, console, instruments, planning, queue, reports, validation
+from budget_engine.cli import (
+    budgets,
+    console,
+    instruments,
+    planning,
+    queue,
+    reports,
+    service,
+    validation,
+)
 from budget_engine.version import VERSION
 
 app = typer.Typer(
@@ -54,5 +63,6 @@ for command in (
     reports.wording,
     reports.verify,
     reports.selftest,
+    service.serve,
 ):
     app.command()(command)

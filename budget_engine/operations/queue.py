@@ -9,6 +9,7 @@ from budget_engine import results
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.jobs.client import Order, Queue
 from budget_engine.jobs.job import Board, Job
+from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.operations import Location, Progress, unwatched
 from budget_engine.sealed import Notice
 
@@ -119,6 +120,11 @@ def remove(job_ids: Sequence[str], broker: str | None) -> str:
     with Queue(broker) as queue:
         queue.remove(job_ids)
     return queue.place
+
+
+def check_address(broker: str | None) -> None:
+    if broker:
+        Address.of(broker)
 
 
 def check_worker(broker: str | None) -> None:

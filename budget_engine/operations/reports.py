@@ -39,9 +39,7 @@ def report(
         raise BudgetError("a report shows one validation; give either --job or --validate")
     if not validate and (trials is not None or seed is not None):
         raise BudgetError("--trials and --seed are for a validation here and now; add --validate")
-    if template and suffix != ".docx":
-        raise BudgetError("--template is a letterhead for Word; end the output's name in .docx")
-    letterhead = files.read_bytes(template, limits.LETTERHEAD_BYTES) if template else None
+    letterhead = _letterhead(template, suffix)
     record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
     saving.check(output)
     if validate:
@@ -54,6 +52,39 @@ def report(
     dossier = Dossier(record, wanted)
     saving.save(output, formats.of_dossier(dossier, suffix, letterhead))
     return results.Report(file=str(output), draft=dossier.draft, warnings=doubts(dossier))
+
+
+def document(
+    given: Given,
+    suffix: str,
+    rules: Location | None,
+    part: str,
+    template: Path | None,
+    job: str | None,
+    broker: str | None,
+) -> tuple[bytes, bool]:
+    """What `report` would write, and whether that is a draft."""
+    letterhead = _letterhead(template, suffix)
+    dossier = dossier_of(given, rules, part, suffix, job, broker)
+    return formats.of_dossier(dossier, suffix, letterhead), dossier.draft
+
+
+def dossier_of(
+    given: Given,
+    rules: Location | None,
+    part: str,
+    suffix: str,
+    job: str | None,
+    broker: str | None,
+) -> Dossier:
+    record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
+    return Dossier(with_job(record, job, broker) if job else record, wanted)
+
+
+def _letterhead(template: Path | None, suffix: str) -> bytes | None:
+    if template and suffix != ".docx":
+        raise BudgetError("--template is a letterhead for Word; end the output's name in .docx")
+    return files.read_bytes(template, limits.LETTERHEAD_BYTES) if template else None
 
 
 def part_of(written: str, suffix: str) -> Part:

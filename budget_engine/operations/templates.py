@@ -6,6 +6,7 @@ from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
+from budget_engine import files
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.operations.saving import save
 
@@ -13,8 +14,8 @@ _FOLDER = "procedures"
 
 
 def names() -> list[str]:
-    files = resources.files("budget_examples").iterdir()
-    return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
+    found = resources.files("budget_examples").iterdir()
+    return sorted(file.name.removesuffix(".yaml") for file in found if file.name.endswith(".yaml"))
 
 
 def content(name: str) -> bytes:
@@ -38,15 +39,18 @@ def whole(name: str) -> bytes:
     return layers.flattened(procedure, job, name)
 
 
-def write(name: str, output: Path) -> list[Path]:
+def write(name: str, output: Path, served: Path | None = None) -> list[Path]:
     """A procedure goes into a folder beside its job, unless the lab has its own there already."""
     text, procedure = content(name), _procedure(name)
+    beside = output.parent / _FOLDER / f"{name.lower()}.yaml"
+    if served:
+        for path in (output, *[beside] * bool(procedure)):
+            files.within(served, path.relative_to(served))
     check_new(output)
     save(output, text)
     for upstream in re.findall(rb"from: ([\w-]+)\.yaml", text):
         if not (path := output.with_name(f"{upstream.decode()}.yaml")).exists():
-            return [output, *write(upstream.decode(), path)]
-    beside = output.parent / _FOLDER / f"{name.lower()}.yaml"
+            return [output, *write(upstream.decode(), path, served)]
     if not procedure or beside.exists():
         return [output]
     with suppress(OSError):  # `save` names the cause

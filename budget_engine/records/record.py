@@ -34,7 +34,10 @@ class Record(BaseModel):
 
 
 def made(
-    budget: sealed.Budget, result: results.Result, settings: sealed.MonteCarlo | None = None
+    budget: sealed.Budget,
+    result: results.Result,
+    settings: sealed.MonteCarlo | None = None,
+    with_plan: bool = True,
 ) -> Record:
     """The record of a result, as of now. It gets its digests when it is stored.
 
@@ -46,7 +49,7 @@ def made(
         ran = (settings or budget.monte_carlo).model_copy(
             update={"seed": first.seed, "trials": trials}
         )
-    plan, refused = planned(budget)
+    plan, refused = planned(budget) if with_plan else (None, "")
     return Record(
         format=1,
         kind="budget-record",

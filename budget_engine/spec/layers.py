@@ -25,7 +25,12 @@ Merge = Callable[[Any, Any], Any]
 
 
 def read(path: Path, within: tuple[Path, ...] = (), seen: set[Path] | None = None) -> Source:
-    content = files.read_bytes(path, limits.YAML_BYTES)
+    return of_content(files.read_bytes(path, limits.YAML_BYTES), path, within, seen)
+
+
+def of_content(
+    content: bytes, path: Path, within: tuple[Path, ...] = (), seen: set[Path] | None = None
+) -> Source:
     source = yaml_reader.parse(content, str(path), path.parent)
     source.layers = {path.name: hashlib.sha256(content).hexdigest()}
     try:

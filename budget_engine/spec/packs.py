@@ -1,5 +1,6 @@
 """Loading rule packs."""
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from importlib import resources
@@ -56,7 +57,7 @@ def load(written: str, folder: Path = Path(), seen: tuple[Path, ...] = ()) -> se
     if written.lower() in BUILT_IN:
         return _built_in(written.lower())
     path = files.beside(folder, written)
-    if not path.suffix and "/" not in written and not path.exists():
+    if not path.suffix and "/" not in written and not os.path.exists(path):  # noqa: PTH110
         raise BudgetError(
             f"unknown rule pack {quoted(written)}; give a file's path, or "
             f"{suggest(written, BUILT_IN)}"

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,19 @@ from budget_engine.spec.syntax.key_errors import check_format, validated
 from budget_engine.spec.syntax.yaml_reader import Source
 from budget_engine.spec.workspace import Workspace
 
-Given = str | PathLike[str] | Mapping[str, Any]
+
+@dataclass(frozen=True)
+class Unsaved:
+    """A budget's text, as if it stood in this file."""
+
+    content: bytes
+    path: Path
+
+    def __str__(self) -> str:
+        return self.path.as_posix()
+
+
+Given = str | PathLike[str] | Mapping[str, Any] | Unsaved
 
 
 @contextmanager
@@ -47,6 +59,8 @@ def check_procedure(given: Given, rules: str | PathLike[str] | None = None) -> l
 
 
 def _source(given: Given) -> Source:
+    if isinstance(given, Unsaved):
+        return layers.of_content(given.content, given.path)
     if isinstance(given, Mapping):
         return layers.extended(Source(given))
     if isinstance(given, str | PathLike):

@@ -97,7 +97,7 @@ class PointTable:
         value, own = self._number(row[column], index)
         if point.column is None and (sign := self._sign_of(column)) is not None:
             value = float(signs.applied(self.table, _one(index), np.array([value]), sign)[0])
-        number = _as_written(value, text)
+        number = as_written(value, text)
         if stated:
             return f"{number} {stated}"
         evidence = self._evidence(point, place, own)
@@ -164,7 +164,7 @@ class PointTable:
         return replace(found, outright=outright, title=name)
 
 
-def _as_written(value: float, text: str) -> str:
+def as_written(value: float, text: str) -> str:
     """With the cell's trailing zeros, which a certificate keeps."""
     typed = re.match(r"[-+]?\d+[.,]\d+", text)
     return same if typed and float(same := typed[0].replace(",", ".")) == value else repr(value)

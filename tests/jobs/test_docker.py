@@ -6,10 +6,12 @@ import re
 import subprocess
 import sys
 import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import yaml
 from builders import ROOT
+from running_service import Service
 from servers import until
 
 SECRET = "0f3a9c"
@@ -51,6 +53,21 @@ def test_the_commands_of_the_services_run_a_job_and_tell_their_health(
     for one in scaled:
         one.popen.terminate()
     assert [one.popen.wait(60) for one in scaled] == [0, 0] and not healthy(check)
+
+
+def test_the_service_runs_its_jobs_on_redis_and_tells_its_health(lab, server, tmp_path):
+    own = services()["service"]
+    assert own["ports"] == ["127.0.0.1:8750:8750"] and int(own["user"]) > 0
+    assert own["command"][:5] == ["budget", "serve", "/budgets", "--host", "0.0.0.0"]
+    (folder := tmp_path / "budgets").mkdir()
+    lab.worker()
+    with closing(Service(folder, *own["command"][5:], BUDGET_BROKER=server.url)) as service:
+        job = service.ask("POST", "/api/jobs?trials=1e6&seed=1", lab.file.read_bytes()).json["id"]
+        assert lab.agrees(job)
+        assert service.ask("GET", f"/api/jobs/{job}/result").json["outputs"]["y"]["monte_carlo"]
+        check = [*own["healthcheck"]["test"][2:], "--port", service.port]
+        assert lab.command(*check).status == 0
+    assert lab.command(*check).status == 3
 
 
 def test_redis_is_private_and_kept_and_workers_scale_without_root():

@@ -5,6 +5,7 @@ import json
 import re
 import unicodedata
 from pathlib import Path
+from typing import Any
 
 import typst
 
@@ -18,28 +19,38 @@ _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 
 
 def written(paper: Paper) -> bytes:
+    return _set(paper, {"pdf_standards": ["a-2b"]})[0]
+
+
+def pages(paper: Paper) -> list[str]:
+    """Each as SVG, for a preview."""
+    return [page.decode() for page in _set(paper, {"format": "svg"})]
+
+
+def _set(paper: Paper, options: dict[str, Any]) -> list[bytes]:
     """With typst's own fonts where they suffice, so that every machine gives the same bytes."""
     try:
         try:
-            return _compiled(paper, system_fonts=False)
+            return _compiled(paper, options, system_fonts=False)
         except typst.TypstError as error:
             if not _LACKING.search(error.diagnostic):
                 raise
-        return _compiled(paper, system_fonts=True)
+        return _compiled(paper, options, system_fonts=True)
     except typst.TypstError as error:
         raise _explained(error, paper) from None
 
 
-def _compiled(paper: Paper, system_fonts: bool) -> bytes:
+def _compiled(paper: Paper, options: dict[str, Any], system_fonts: bool) -> list[bytes]:
     logos = [list(base64.b64decode(logo.base64)) for logo in paper.logos]
     data = plain(paper) | {"created": None, "logos": logos, "running": shortened(paper.issuer, 70)}
-    return typst.compile(
+    found: bytes | list[bytes] = typst.compile(
         _TEMPLATE,
         ignore_system_fonts=not system_fonts,
         sys_inputs={"paper": json.dumps(data)},
-        pdf_standards=["a-2b"],
         timestamp=int(paper.created.timestamp()),
+        **options,
     )
+    return found if isinstance(found, list) else [found]
 
 
 def _explained(error: typst.TypstError, paper: Paper) -> Exception:

@@ -85,7 +85,7 @@ def _under_one_heading(point: Point, first: Point, style: Style, told: Told) -> 
 
 def _summary(dossier: Dossier) -> Iterator[Block]:
     if not dossier.record.budget.has_points:
-        yield Statement([_statement(one) for one in dossier.stated])
+        yield Statement([statement(one) for one in dossier.stated])
     yield from results.detailed(dossier)
     yield Paragraph(declarations.uncertainty(dossier.stated, english(dossier.style)))
     closing = []
@@ -110,6 +110,6 @@ def _summary(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph(words(" ".join(closing)))
 
 
-def _statement(stated: Stated) -> str:
+def statement(stated: Stated) -> str:
     text, unit = stated.output.statement, stated.output.unit
     return re.sub(r"(?<== )(\(?)-", r"\1−", text.replace(unit, unit_text(unit)))

@@ -28,4 +28,5 @@ def converted(svg: str, kind: str, ppi: float = 160) -> bytes:
 
     # typst's own fonts come first, and the machine's serve only the scripts that they lack.
     options: dict[str, Any] = {"format": kind, "ppi": ppi, "timestamp": 0}
+    options["root"] = Path(__file__).parent  # a picture's links then reach no file of the user's
     return bytes(typst.compile(_PAGE, sys_inputs={"svg": svg}, **options))

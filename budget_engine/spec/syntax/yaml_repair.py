@@ -1,5 +1,6 @@
 """Mending what editors and word processors do to YAML, where only one reading is possible."""
 
+import json
 import re
 
 _START = r"((?:^ *- |: +|[\[{,] *))"
@@ -11,6 +12,7 @@ _PERCENT = re.compile(
 _PATH = re.compile(r'(\b(?:file|from|profile|rules|extends|logo): +")([^"\n]*\\[^"\n]*)"')
 _RANGES = re.compile(r"([{,] *rows: +)(\d+(?:-\d*)?(?:, *\d+(?:-\d*)?)+)(?= *[,}])")
 _DASHED = re.compile(r"^( *)[–—•] (?=[{\[]|[\w-]+:(?: |$))", re.M)
+_HALVES = re.compile(r"(?<!\\)((?:\\\\)*)(\\ud[89ab][\da-f]{2}\\ud[c-f][\da-f]{2})", re.I)
 _INDENT = re.compile(r"^[ \t]*\t[ \t]*", re.M)
 
 
@@ -20,6 +22,8 @@ def _quote(match: re.Match[str]) -> str:
 
 def readings_of(text: str) -> list[str]:
     """The mended text; or several, if its indentation depends on how wide a tab is."""
+    if text.lstrip().startswith("{"):  # JSON writes a rare sign as two halves, which YAML refuses
+        text = _HALVES.sub(lambda m: m[1] + json.loads(f'"{m[2]}"'), text)
     if not text.isascii():
         text = _DASHED.sub(r"\1- ", _CURLY.sub(lambda m: _outside_quotes(m, text), text))
     text = _RANGES.sub(_quote, _PERCENT.sub(_quote, text))

@@ -1,0 +1,84 @@
+"""What the service's page shows, as the blocks that the report is made of."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from budget_engine import jobs, records
+from budget_engine.documents.blocks import Alert, Block, Picture, plain, words
+from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.pages import checks, live
+from budget_engine.documents.pages.paper import paper
+from budget_engine.documents.plots.plan import of_plan
+from budget_engine.errors import BudgetError, QueueError
+from budget_engine.operations import budgets, reports
+from budget_engine.results import Figures
+from budget_engine.spec.seal import Given
+
+_MOST_PAGES = 12
+
+
+class View(Figures):
+    """`job` is the validation that is shown, which it is only while the figures are its own."""
+
+    blocks: list[dict[str, Any]]
+    points: list[str] = []
+    point: int = 0
+    outputs: list[str] = []
+    has_plan: bool = False
+    job: str | None = None
+
+
+class Preview(Figures):
+    pages: list[str]  # the first, as SVG
+    count: int
+    warnings: list[str]
+
+
+def _plain(blocks: Iterable[Block]) -> list[dict[str, Any]]:
+    return [plain(block) for block in blocks]
+
+
+def _of_record(record: records.Record, point: int, job: str | None) -> View:
+    dossier, cases = Dossier(record), record.budget.cases
+    point = min(point, len(cases) - 1)
+    warnings = [notice.message for notice in reports.doubts(dossier)]
+    return View(
+        blocks=_plain(live.blocks(dossier, point, warnings)),
+        points=[case.label for case in cases if case.name],
+        point=point,
+        outputs=cases[0].reported,
+        has_plan=bool(cases[0].plan),
+        job=job,
+    )
+
+
+def of_budget(given: Given, point: int, job: str | None, broker: str | None) -> View:
+    found = budgets.evaluate(given)
+    record = records.made(found.budget, found.result, with_plan=False)
+    if job:
+        with suppress(BudgetError, QueueError):
+            return _of_record(reports.with_job(record, job, broker), point, job)
+    return _of_record(record, point, None)
+
+
+def of_job(job: str, point: int, broker: str | None) -> View:
+    return _of_record(records.made(*jobs.finished_job(job, broker), with_plan=False), point, job)
+
+
+def plan(given: Given) -> View:
+    found = budgets.plan(given)
+    blocks = list(checks.plan(found.result, found.budget.style))
+    if warnings := [notice.message for notice in found.result.warnings]:
+        blocks.append(Alert("Warnings", warnings))
+    caption = words("U against the number of readings.")
+    return View(blocks=_plain([*blocks, Picture(caption, of_plan(found.budget, found.result))]))
+
+
+def preview(given: Given, part: str, job: str | None, broker: str | None) -> Preview:
+    from budget_engine.documents.formats import pdf
+
+    dossier = reports.dossier_of(given, None, part, ".pdf", job, broker)
+    pages = pdf.pages(paper(dossier))
+    warnings = [notice.message for notice in reports.doubts(dossier)]
+    return Preview(pages=pages[:_MOST_PAGES], count=len(pages), warnings=warnings)
