@@ -60,7 +60,7 @@ def paste(text: str, name: str, point: int | None, pasted: str) -> Edited:
         cell = lines[grid.line(int(index)) - 1].strip()
         number = as_written(value, cell).removesuffix(".0" * cell.lstrip("+-").isdecimal())
         entries.append(as_yaml(f"{number} {unit[0].text}") if unit else number)
-    notes = [f"{name} now has {len(entries)} readings, from {entries[0]} to {entries[-1]}."]
+    notes = [f"{name} now has {len(entries)} readings; the first is {entries[0]}."]
     notes += [doubt.message for doubt in found.doubts]
     notes += [columns.gaps_text(found)] if found.gaps else []
     value = f"[{', '.join(entries)}]"

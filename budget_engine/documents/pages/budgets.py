@@ -70,15 +70,13 @@ def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
         yield labelled(("Coverage factor *k*", factor), ("Expanded uncertainty *U*", expanded))
         if output.simulation:
             yield Paragraph(rich("{}", tables.combination(output)), small=True)
-        if trace := told.new(output.coverage_trace):
-            yield Steps(trace)
-        if not told.plots:
-            continue
-        if any(row.contribution for row in output.budget):
+        if told.plots and any(row.contribution for row in output.budget):
             yield _chart(stated, style)
-        if any(found.u for found in output.categories.values()):
+        if told.plots and any(found.u for found in output.categories.values()):
             subtotalled = [(name, found.u) for name, found in output.categories.items()]
             yield Chart(rich("The same, by category."), _bars(subtotalled, output.unit, style))
+        if trace := told.new(output.coverage_trace):
+            yield Steps(trace)
 
 
 def _table(stated: Stated, evaluation: results.Evaluation, style: Style) -> Table:
