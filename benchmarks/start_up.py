@@ -1,4 +1,12 @@
-"""The whole `budget run` process on GUM H.1, beside a short GTC script of the same budget."""
+"""The whole `budget run` process on GUM H.1, beside a short GTC script of the same budget.
+
+Given the `budget` command of another release, it compares the two too, also in Monte Carlo.
+"""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
 
 import measuring
 
@@ -13,6 +21,22 @@ length = l_s + d - l_s * (d_alpha * theta + alpha * d_theta)
 print(length, reporting.k_factor(length.df, 99) * length.u, reporting.budget(length))
 """
 
+
+def beside(other: Path, budget: Path) -> None:
+    commands = {"this": Path(sys.executable).with_name("budget"), "other": other}
+    rows = []
+    for words in (["run"], ["validate", "--trials", "1e8", "--seed", "1"]):
+        work = {
+            name: partial(subprocess.run, [command, *words, budget], capture_output=True)
+            for name, command in commands.items()
+        }
+        ours, theirs = measuring.fastest(work, 10).values()
+        rows.append(
+            [f"`{' '.join(words[:3])}`", f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"]
+        )
+    measuring.table(["GUM H.1", "This release", "The other", "Ratio"], rows)
+
+
 if __name__ == "__main__":
     measuring.compile_bytecode()
     budget = measuring.ROOT / "examples" / "published" / "gum-h1.yaml"
@@ -23,3 +47,5 @@ if __name__ == "__main__":
     ours, theirs = measuring.fastest(work, 10).values()
     row = [f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"]
     measuring.table(["`budget run`", "GTC script", "Ratio"], [row])
+    if sys.argv[1:]:
+        beside(Path(sys.argv[1]), budget)

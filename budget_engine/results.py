@@ -166,6 +166,7 @@ class Conformity(Figures):
     false_accept: float | None = None  # global risks, where a population is given
     false_reject: float | None = None
     false_accept_target: float | None = None
+    in_tolerance: float | None = None  # the share of that population within the limits
 
 
 class Detection(Figures):

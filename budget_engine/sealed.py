@@ -433,7 +433,7 @@ class Budget(Sealed):
         Packs count by name, as a later release adds rules; the figures are compared besides.
         """
         words = {"__all__": {"conversions"}}
-        outputs = {"__all__": {"conversions", "responses"}}
+        outputs = {"__all__": {"conversions", "responses", "unwrap"}}
         case: Any = {"inputs": words, "outputs": outputs, "sharing": True}
         case |= dict.fromkeys(("accredited", "places"), True)
         case["fits"] = {"__all__": {"x_unit"}}

@@ -14,8 +14,8 @@ from budget_engine.errors import BudgetError, QueueError
 
 def _tune_interpreter() -> None:
     # By default the collector walks a long table again and again while it is being read, and
-    # walks every imported module once more on leaving.
-    gc.set_threshold(100_000, 50, 100)
+    # walks every imported module while starting and once more on leaving.
+    gc.set_threshold(400_000, 20, 100)
     atexit.register(gc.freeze)
     # Our matrices are small, and idle BLAS threads spin on the cores that Monte Carlo needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

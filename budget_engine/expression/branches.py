@@ -1,4 +1,4 @@
-"""The cut of atan2 at ±180°, which trials about a direction near it must not jump across."""
+"""The cut of atan2 at ±180°, which the trials about a direction must not jump across."""
 
 import math
 from collections.abc import Callable
@@ -8,17 +8,24 @@ from budget_engine.expression.evaluation import evaluate
 
 
 def unwrapped(formula: tree.Node, estimate: Callable[[str], float]) -> tree.Node:
-    """The same formula at the estimates, with each cut on the far side of the circle."""
+    """The same formula at the estimates, with each cut opposite its angle's estimate."""
 
     def turned(node: tree.Node) -> tree.Node:
         if not (isinstance(node, tree.Call) and node.function == "atan2"):
             return node
-        angle = float(evaluate(node, estimate))
-        if not abs(angle) > math.pi / 2:
+        if any("atan2" in tree.functions(part) for part in node.arguments):  # each would double it
             return node
-        # A product keeps the sign of a zero, which decides between 180° and −180°.
-        opposite = (tree.Product(((1, tree.Number(-1)), (1, part))) for part in node.arguments)
-        half_turn = (1 if angle > 0 else -1, tree.Number(math.pi))
-        return tree.Sum(((1, tree.Call("atan2", tuple(opposite))), half_turn))
+        angle = float(evaluate(node, estimate))
+        if not math.isfinite(angle):
+            return node
+        y, x = node.arguments
+
+        def mixed(first: tree.Node, sign: int, second: tree.Node) -> tree.Node:
+            along = tree.Product(((1, first), (1, tree.Number(math.cos(angle)))))
+            across = tree.Product(((1, second), (1, tree.Number(math.sin(angle)))))
+            return tree.Sum(((1, along), (sign, across)))
+
+        off = tree.Call("atan2", (mixed(y, -1, x), mixed(x, 1, y)))
+        return tree.Sum(((1, off), (1, tree.Number(angle))))
 
     return tree.rewritten(formula, turned)

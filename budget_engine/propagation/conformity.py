@@ -39,6 +39,7 @@ def judge(
         guard_band=guard * expanded,
         tur=tur,
         guard_rule=tolerance.guard_rule,
+        in_tolerance=risks.in_tolerance if risks else None,
         false_accept=false_accept,
         false_reject=false_reject,
         false_accept_target=tolerance.false_accept,

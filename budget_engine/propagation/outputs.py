@@ -69,9 +69,6 @@ class Propagated:
                 item.tolerance, value, (below, above), dict(values), lambda x: wide.cdf(x * shrink)
             )
             judged.basis = "monte-carlo" if drawn else "gum"
-            if judged.guard_rule == "dobbert" and wide.probability < 0.94:
-                message = "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`"
-                self.notes.append(("low-coverage", message))
         added = None if drawn else self.added
         variance = drawn.figures.linear_u**2 if drawn else wide.u**2
         rows, groups = table.rows_of(self.linear, self.name, self.first, variance)
@@ -107,6 +104,7 @@ class Propagated:
         if item.detection:
             limits = detection.Limits(self.linear, self.name, item.detection, self.notes)
             output.detection = limits.figures()
+        self.notes += _of_decisions(output)
         output.comparison = _compared(output, item.compare) if item.compare else None
         output.statement = f"{self.name} = {_statement(output, self.budget.style)}"
         if judged:
@@ -173,6 +171,27 @@ class Propagated:
                 "u is near the last digit of a 16-digit number; subtract a nominal value",
             )
         yield from combinations.doubts(self.linear, self.name)
+
+
+def _of_decisions(output: results.Output) -> Iterator[Note]:
+    judged, found = output.conformity, output.detection
+    if judged and judged.guard_rule == "dobbert" and output.probability < 0.94:
+        yield "low-coverage", "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`"
+    if judged and judged.in_tolerance is not None and judged.in_tolerance < 0.05:
+        yield (
+            "population",
+            "hardly any of its population is within the limits, so the risks say little; give the "
+            "population of this output itself, in its unit",
+        )
+    bounds = [*((judged.low, judged.high) if judged else ()), found.threshold if found else None]
+    if (run := output.simulation) and any(
+        x is not None and (run.linear_value > x) != (output.value > x) for x in bounds
+    ):
+        yield (
+            "estimate-moved",
+            f"the trials' mean, {output.value:.4g}, and the model's value, {run.linear_value:.4g}, "
+            "lie on two sides of a limit; conformity follows the mean, and detection the value",
+        )
 
 
 def _compared(output: results.Output, other: sealed.Comparison) -> results.Comparison:

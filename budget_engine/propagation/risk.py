@@ -47,6 +47,10 @@ class Risks:
     def _level(self, x: Floats) -> Floats:
         return np.asarray(self.law.cdf(np.clip((x - self.mean) / self.sd, -1e9, 1e9)))
 
+    @property
+    def in_tolerance(self) -> float:
+        return float(np.ptp(self._level(self.limits))) if self.sd else 1.0
+
     def at(self, guard: float) -> tuple[float, float]:
         """False accept and false reject, with the guard band as a multiple of each side."""
         if not (self.size and self.sd):

@@ -52,7 +52,8 @@ class Doubts:
             )
         by_student = wide.method in ("welch-satterthwaite", "fixed")
         for term in self.terms:
-            yield from self._of_term(term, by_student)
+            notes = self._of_term(term, by_student)
+            yield from (n for n in notes if n[0] != "dominant-input" or lean <= _SKEWED * wide.U)
         if not by_student:
             yield from self._reliability()
         elif not self.agrees:

@@ -73,5 +73,7 @@ def check_difference(text: str, size: float, unit: Unit, ledger: Ledger) -> None
         ledger.warn(
             "angle-wrapped",
             f"{text} is {size:.10g} {unit.text}, nearly a full turn; if the circle wraps between "
-            f"the two and {other:.6g} {unit.text} is meant, write both angles on one side of it",
+            f"the two and {other:.6g} {unit.text} is meant, write both angles on one side of it, "
+            "or "
+            "for complex values arg(a / b)",
         )

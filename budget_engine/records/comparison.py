@@ -104,7 +104,7 @@ def _without_trials(output: results.Output, evaluation: results.Evaluation) -> N
         item.value = item.u = 0.0
     if judged := output.conformity:
         judged.guard_band, judged.tur, judged.low, judged.high = 0.0, None, None, None
-        judged.false_accept = judged.false_reject = None
+        judged.in_tolerance = judged.false_accept = judged.false_reject = None
         judged.guard *= not judged.guard_rule
 
 

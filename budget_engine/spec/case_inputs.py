@@ -9,13 +9,14 @@ from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problems, at, listed, suggest
 from budget_engine.expression import tree
 from budget_engine.quantities import formulas
-from budget_engine.quantities.amounts import Context, conversion
+from budget_engine.quantities.amounts import OWN_VALUE, Context, conversion
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import equipment
 from budget_engine.spec.inputs import known, lookups, own_laws
 from budget_engine.spec.inputs.known import Known
+from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
@@ -103,6 +104,21 @@ class CaseInputs:
             lookups.check_sign(
                 name, sign, str(items[name].at), self.outputs.trees, self.outputs.space
             )
+
+    def check_frozen(self, gross: str) -> None:
+        """A formula's amount is a number, which cannot follow the count to a detection limit."""
+        reached = {gross}
+        for name in in_order(self.outputs.needs)[0]:
+            reached |= {name} if reached & set(self.outputs.needs.get(name, ())) else set()
+        for name, used in self.waiting.items():
+            if used & reached or (name == gross and used & set(OWN_VALUE)):
+                self.outputs.space.subject = name
+                self.outputs.space.warn(
+                    "not-propagated",
+                    f"its uncertainty is taken at this count of {gross}, also for the threshold "
+                    "and "
+                    f"the detection limit; make it a component of {gross}, as in '2 % of value'",
+                )
 
     def _warn_of_source(self, one: str, other: str, remedy: str) -> None:
         self.outputs.space.subject = one

@@ -19,7 +19,7 @@ from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.judging import Judging
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
-from budget_engine.spec.points import identity, point_tables
+from budget_engine.spec.points import identity
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -146,6 +146,8 @@ class Cases:
         with self.problems.catch("points"):
             self.space.subject = ""
             if isinstance(self.spec.points, models.PointsTable):
+                from budget_engine.spec.points import point_tables
+
                 units = {}
                 for name, item in self.spec.inputs.items():
                     with Problems().catch():  # a mistake here is reported with its input
@@ -209,6 +211,8 @@ class Cases:
             self.spec.correlations, own, self.input_names, self.space, problems
         )
         inputs.check_sources(stated)
+        for gross in {one.detection.gross for one in formulas.values() if one.detection}:
+            inputs.check_frozen(gross)
         for name in inputs.responses.keys() & {name for entry in stated for name in entry.between}:
             message = "it shares its sd with a fit, so it cannot have a stated r too; remove one"
             problems.add(message, "inputs", name, "pooled")

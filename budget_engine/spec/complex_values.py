@@ -15,6 +15,7 @@ from budget_engine.errors import BudgetError, Keys, Problem, Problems, at, quote
 from budget_engine.expression import complex_arithmetic, tree
 from budget_engine.expression.complex_arithmetic import Complex, Lowering
 from budget_engine.expression.parser import NAME, parse_written
+from budget_engine.quantities import amounts
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.points.overlay import PARTS
 from budget_engine.spec.syntax import models
@@ -192,6 +193,7 @@ class Rewriting:
         with at(key):
             node = parse_written(text)
             sides = (node.left, node.right) if isinstance(node, tree.Compare) else (node,)
+            self._check_polar(node)
             values = [lowering.value(side) for side in sides]
             steps = list(lowering.steps)[first:]
             self.homes |= {("let", step): (*home, key) for step in steps}
@@ -209,6 +211,15 @@ class Rewriting:
         if tuple(real) == sides:
             return {name: item}
         return {name: {**item, key: self._written(" = ".join(map(tree.unparse, real)), text)}}
+
+    def _check_polar(self, formula: tree.Node) -> None:
+        inputs = _mapping(self.data, "inputs")
+        for node in () if "polar" in self.lowering.reserved else tree.walk(formula):
+            match node:
+                case tree.Call("polar", (_, tree.Name(name))) if _mapping(inputs, name):
+                    _check_unit("phase", inputs[name], {})
+                case tree.Call("polar", (_, angle)) if type(angle) is tree.Number and angle.value:
+                    _check_unit("phase", {"value": angle.value}, {})
 
     def _complex_helper(self, name: str, item: Mapping[str, Any], z: Complex) -> dict[str, Any]:
         names, found = self._new_names(name, PARTS[2:]), {}
@@ -249,16 +260,18 @@ class Rewriting:
 
 def _check_unit(part: str, keys: Mapping[str, Any], base: Mapping[str, Any]) -> None:
     """A phase of 45 would be in radians, and a modulus of −12 dB no length of a vector."""
-    units = []
+    units, sizes = [], []
     for layer in (keys, base):
         with Problems().catch():  # a mistake here is reported with its input
             item = validated(models.Input, layer)
             if item.model_fields_set & {"unit", "value", "readings", "limits"}:
                 units.append(estimates.unit_of(item))
+                sizes.append(amounts.quantity(item.value or 0)[0])
     if part == "phase" and units and not any(units):
         raise BudgetError("a phase may be in degrees or radians; give it its unit, ° or rad")
-    if part == "modulus" and any(unit.level for unit in units):
+    if part == "modulus" and (any(unit.level for unit in units) or min(sizes, default=0) < 0):
         raise BudgetError(
-            "a modulus is no level; give the level as an input L of its own, and write "
+            "a modulus is no level, and not negative; give a level in dB as an input L of its "
+            "own, and write "
             "polar(10^(L / 20), phase) under `let`"
         )

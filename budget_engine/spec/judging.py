@@ -124,7 +124,7 @@ def _comparison(
         value = tolerances.position(item.value, output.measure, context.under("compared value"))
     assert isinstance(context.formulas, Formulas)
     own = replace(context, others={}, name="", formulas=replace(context.formulas, own=value))
-    if not (parts := type_b.seal(item, "compared value", own)):
+    if not (parts := type_b.seal(item, "compared value", tolerances.in_unit_of(item.value, own))):
         raise BudgetError(
             "give its uncertainty too, as in `expanded: 0.05, k: 2`, or `standard: 0`"
         )

@@ -1,6 +1,5 @@
 """The helpers and outputs of one case: their formulas, in their units."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -100,17 +99,13 @@ class Outputs:
             unit=found.unit.text,
             description=item.description,
             conversions=ledger.conversions,
-            unwrap=self._nears_cut(found.node),
+            unwrap="atan2" in tree.functions(found.node),
             responses=[] if item.solve else list(dict.fromkeys(ledger.responses)),
             helper=not isinstance(item, models.Output),
         )
 
     def _value(self, node: tree.Node) -> float:
         return float(evaluate(node, self.values.__getitem__))
-
-    def _nears_cut(self, formula: tree.Node) -> bool:
-        calls = (n for n in tree.walk(formula) if isinstance(n, tree.Call))
-        return any(n.function == "atan2" and abs(self._value(n)) > math.pi / 2 for n in calls)
 
     def _cancels(self, node: tree.Node) -> bool:
         """Whether it is a small difference of large numbers, as an error of indication is."""

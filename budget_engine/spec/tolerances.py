@@ -1,6 +1,8 @@
 """An output's tolerance: its limits in the output's unit, and its decision rule."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from budget_engine import sealed
@@ -48,6 +50,7 @@ def seal(item: models.Tolerance, output: Judged, context: amounts.Context) -> se
         )
     if item.within is None:
         ends = _on_the_side_of(output, ends, item, context)
+    _check_turn(output, ends, context)
     with at("population"):
         population = item.population and _population(item.population, output, context)
     guard_rule = item.guard if isinstance(item.guard, str) else item.false_accept and "false-accept"
@@ -72,10 +75,32 @@ def _population(
     if item.in_tolerance or (item.value is None) == (item.limits is None):
         raise BudgetError("give `in_tolerance` alone, `limits` alone, or `value` with its spread")
     ends = [position(end, output.measure, context) for end in item.limits or [item.value or 0]]
-    parts, mean = type_b.seal(item, "population", context), sum(ends) / len(ends)
+    spread = context if item.limits else in_unit_of(item.value, context)
+    parts, mean = type_b.seal(item, "population", spread), sum(ends) / len(ends)
     if len(parts) != 1 or not of_component("", parts[0], mean).u:
         raise BudgetError("give the items' spread by one amount, as in `standard: 0.5`")
     return sealed.Population(value=mean, spread=parts[0])
+
+
+def in_unit_of(value: object, context: amounts.Context) -> amounts.Context:
+    """A bare uncertainty is in the unit of its own value, as an input's is."""
+    with suppress(BudgetError):  # it is a formula
+        return replace(context, bare=amounts.quantity(value)[1])
+    return context
+
+
+def _check_turn(output: Judged, ends: dict[str, sealed.Amount], context: amounts.Context) -> None:
+    if context.unit.flavour != "angle" or context.unit.dimensions or len(ends) < 2:
+        return
+    low, high = (ends[key].at(0, dict(output.values)) for key in ("low", "high"))
+    turn, value = math.tau / context.unit.factor, output.value
+    if not low <= value <= high and (same := low + (value - low) % turn) <= high:
+        context.ledger.warn(
+            "angle-wrapped",
+            f"it is {value:.6g}, outside its limits, though the same direction, {same:.6g}, is "
+            f"within them; if a direction is meant, add {same - value:+.6g} {context.unit.text} "
+            "in the model",
+        )
 
 
 def _check_keys(item: models.Tolerance) -> None:

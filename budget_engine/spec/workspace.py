@@ -1,15 +1,18 @@
 """What the sealing of one budget file carries along."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, at
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec.syntax import models
-from budget_engine.tables import formats
-from budget_engine.tables.columns import Column
-from budget_engine.tables.grid import Doubt, Grid
+
+if TYPE_CHECKING:
+    from budget_engine.tables.columns import Column
+    from budget_engine.tables.grid import Doubt, Grid
 
 
 @dataclass
@@ -18,9 +21,9 @@ class Workspace:
 
     folder: Path
     notices: list[sealed.Notice] = field(default_factory=list)
-    grids: dict[object, Grid] = field(default_factory=dict)
+    grids: dict[object, "Grid"] = field(default_factory=dict)
     subject: str = ""  # what a warning is about
-    columns: dict[str, Column] = field(default_factory=dict)  # by subject, to check alignment
+    columns: dict[str, "Column"] = field(default_factory=dict)  # by subject, to check alignment
     readings: int = 0
     calibrated: str = ""  # the date under `document`
     equipment: list[sealed.Equipment] = field(default_factory=list)  # that the inputs name
@@ -35,12 +38,14 @@ class Workspace:
         for code, message in ledger.warnings:
             self.warn(code, message)
 
-    def ask(self, grid: Grid, doubts: list[Doubt]) -> None:
+    def ask(self, grid: "Grid", doubts: list["Doubt"]) -> None:
         place = f"{Path(grid.name).name}: " if grid.name else ""
         for doubt in doubts:
             self.warn(doubt.code, place + doubt.message)
 
-    def grid(self, keys: models.TableFile, column: str | None = None) -> Grid:
+    def grid(self, keys: models.TableFile, column: str | None = None) -> "Grid":
+        from budget_engine.tables import formats
+
         if not keys.file:
             raise BudgetError("`file` is missing; add it")
         key = (
@@ -57,6 +62,13 @@ class Workspace:
             with at("file"):
                 self.grids[key] = formats.load(files.beside(self.folder, keys.file), selection)
         return self.grids[key]
+
+    def check_aligned(self, subjects: Iterable[str]) -> None:
+        """For series whose readings go in sets, where they came from files."""
+        if found := [self.columns[name] for name in subjects if name in self.columns]:
+            from budget_engine.spec.inputs import file_readings
+
+            file_readings.check_aligned(found, self)
 
     def count(self, readings: int) -> None:
         self.readings += readings

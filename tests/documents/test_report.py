@@ -191,7 +191,9 @@ def test_the_pdf_declares_pdf_a_and_embeds_its_fonts():
 
 def test_a_character_without_a_font_is_named(monkeypatch):
     compiled = pdf._compiled
-    monkeypatch.setattr(pdf, "_compiled", lambda paper, system_fonts: compiled(paper, False))
+    monkeypatch.setattr(
+        pdf, "_compiled", lambda paper, options, system_fonts: compiled(paper, options, False)
+    )
     with pytest.raises(BudgetError, match=r"漢 \(U\+6F22 .*install a font"):
         made(record_of(NORMAL | {"title": "漢"}), ".pdf")
 

@@ -137,3 +137,25 @@ def test_where_there_is_no_limit_or_too_little_background():
 def test_the_documents_give_the_limits(suffix):
     given = counted(125, 100) | {"document": certificate(columns=None)["document"]}
     assert "ISO 11929" in text_of(record_of(given), suffix)
+
+
+def test_a_bare_spread_is_in_the_unit_of_its_own_value():
+    def found(spread):
+        keys = {"within": "1 mV", "population": {"value": "0 mV", "standard": spread}}
+        output = {"tolerance": keys, "compare": {"value": "1 mV", "standard": spread}}
+        return y_of("x", {"x": {"value": "0 µV", "standard": 100}}, output=output)
+
+    assert found(0.7).conformity.in_tolerance == approx(2 * stats.norm.cdf(1 / 0.7) - 1)
+    assert found(0.7).comparison.zeta == approx(-1 / math.hypot(0.1, 0.7))
+
+
+def test_slips_that_would_decide_in_silence():
+    far = {"tolerance": {"within": 1, "population": {"value": 100, "standard": 1}}}
+    assert codes(evaluate(budget("x", {"x": {"value": 0, "standard": 0.1}}, output=far))) == {
+        "population"
+    }
+    given = budget("n", {"n": {"counts": 10}}, output={"tolerance": {"high": 10}})
+    assert "estimate-moved" in codes(evaluate(given | {"coverage": {"method": "rules"}}))
+    given = counted(1250, 1000, model="(n - b + e) * w")
+    given["inputs"]["e"] = {"value": 0, "standard": "2 % of n"}
+    assert "not-propagated" in codes(evaluate(given))

@@ -123,6 +123,32 @@ def test_trials_about_the_cut_do_not_jump():
     )
 
 
+@pytest.mark.parametrize("real", [0.001, -0.001])
+def test_a_vague_phase_lies_evenly_about_its_estimate(real):
+    inputs = {
+        "Z": {
+            "real": {"value": real, "standard": 0.005},
+            "imag": {"value": 0.008, "standard": 0.005},
+        }
+    }
+    y = evaluate(budget("arg(Z)", inputs, coverage={"method": "monte-carlo"})).outputs["y"]
+    assert (y.value, sum(y.interval) / 2) == approx([math.atan2(0.008, real)] * 2, abs=0.01)
+
+
+def test_a_phase_on_another_turn_than_its_limits():
+    inputs, limits = (
+        {"S": {"modulus": 1, "phase": {"value": "180.5°", "standard": 0.1}}},
+        {"low": 178, "high": 182},
+    )
+    assert "add +360 °" in said(evaluate(budget("arg(S)", inputs, "°", {"tolerance": limits})))
+    assert (
+        evaluate(budget("arg(S) + 360 °", inputs, "°", {"tolerance": limits}))
+        .outputs["y"]
+        .conformity.decision
+        == "pass"
+    )
+
+
 def test_the_new_words_stay_free_as_names():
     inputs = {name: {"value": 2, "standard": 1} for name in ("re", "im", "arg", "j")}
     assert evaluate(budget("re * im + arg - j", inputs)).outputs["y"].value == 4
@@ -136,6 +162,9 @@ def test_the_new_words_stay_free_as_names():
         ("re(max(Z, 1))", "{real: 1, imag: 2}", "takes no complex value"),
         ("re(Z)", "{real: 1, phase: 2}", ":4: inputs.Z: a complex input has"),
         ("re(Z)", "{modulus: 1, phase: 45}", "give it its unit"),
+        ("re(Z * polar(1, 45))", "{real: 1, imag: 2}", "give it its unit"),
+        ("re(Z)", "{modulus: -14, phase: 45°}", "not negative"),
+        ("re(Z)", "{value: 0.1+0.2j}", "write its parts"),
         ("re(Z)", "{modulus: -3 dB, phase: 45°}", "a modulus is no level"),
         (
             "re(Z)",

@@ -275,7 +275,8 @@ def risk_text(output: results.Output) -> str:
     if judged and judged.false_accept is not None and judged.false_reject is not None:
         accepted, rejected = map(risk, (judged.false_accept, judged.false_reject))
         parts.append(
-            f"Over the population, false accept {accepted} % and false reject {rejected} %."
+            f"Of the population, {risk(judged.in_tolerance)} % is in tolerance; false accept "
+            f"{accepted} % and false reject {rejected} %."
         )
     return " ".join(parts)
 

@@ -13,7 +13,7 @@ from budget_engine.quantities import amounts, dsi, measures, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
-from budget_engine.spec.inputs import file_readings, fit_data, readings
+from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -45,7 +45,7 @@ def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_
         with at(key):
             found[key] = readings.seal(getattr(table, key), context.under(key), space, steady=False)
     xs, values = (series.values or [] for series in found.values())
-    file_readings.check_aligned([space.columns.get(f"{subject} ({key})") for key in found], space)
+    space.check_aligned(f"{subject} ({key})" for key in found)
     if len(xs) != len(values) or not xs:
         raise BudgetError(f"x has {len(xs)} values and value has {len(values)}; give one for each")
     with at(key := "expanded" if table.standard is None else "standard"):

@@ -5,7 +5,6 @@ from itertools import combinations
 
 from budget_engine import limits, sealed
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
-from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -73,7 +72,7 @@ def _check_simultaneous(
         if name in taken:
             raise BudgetError(f"{quoted(name)} is in two simultaneous sets; merge them")
         counts[name] = len(item.readings.values)
-    file_readings.check_aligned([space.columns.get(name) for name in names], space)
+    space.check_aligned(names)
     if len(set(counts.values())) > 1:
         lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
         raise BudgetError(f"simultaneous readings come in whole sets, but {lengths}; even them out")

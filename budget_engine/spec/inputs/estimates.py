@@ -1,6 +1,7 @@
 """One input, from its keys to its sealed form."""
 
 import math
+import re
 from dataclasses import replace
 
 from budget_engine import files, sealed
@@ -8,7 +9,7 @@ from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, sug
 from budget_engine.observations.methods import METHODS
 from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.inputs import directions, own_laws, pooled, profiles, readings, type_b
+from budget_engine.spec.inputs import directions, own_laws, pooled, readings, type_b
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -35,6 +36,8 @@ def unit_of(item: models.Input) -> Unit:
 
 def _unit_in(written: object) -> Unit:
     """A formula's is known only with the other inputs."""
+    if re.match(r"[-+−]?[\d.]+ ?[-+−] ?(?:j ?[\d.]+|[\d.]+ ?[ji]\b)", str(written)):
+        raise BudgetError("this is complex; write its parts, as in {real: 0.1, imag: 0.2}")
     try:
         return amounts.quantity(written)[1]
     except BudgetError:
@@ -194,6 +197,8 @@ def _law(written: str | models.LawKeys | None, unit: Unit, space: Workspace) -> 
     if len(written.model_fields_set) != 1:
         raise BudgetError("give exactly one of `kurtosis`, `profile` and `alpha`")
     if written.profile is not None:
+        from budget_engine.spec.inputs import profiles
+
         profile = profiles.load(files.beside(space.folder, written.profile))
         if unit and profile.unit:  # the planner takes its sd to be in the input's unit
             sd = profile.sd * units.ratio(units.parse_unit(profile.unit), unit)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from budget_engine import sealed
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, at, quoted
 from budget_engine.quantities import amounts, units
@@ -15,7 +16,28 @@ from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import column_units, columns, unit_words
 from budget_engine.tables.checks import pairing
 from budget_engine.tables.columns import Column
+from budget_engine.tables.formats import delimited
 from budget_engine.tables.grid import Doubt, Grid
+
+
+def seal(
+    written: str | models.SeriesKeys, context: Context, space: Workspace, steady: bool
+) -> sealed.Readings:
+    """Of a file, or of text in the budget, which is read as a file is."""
+    if isinstance(written, str):
+        keys = models.SeriesKeys()
+        grid = delimited.read(written, None, keys.selection())
+    else:
+        keys, grid = written, space.grid(written, written.column)
+    found = space.columns[space.subject] = columns.series(grid, keys.selection(), steady)
+    space.count(len(found.values))
+    values = converted(found, keys, grid, context, space)
+    return sealed.Readings(values=values.tolist(), source=found.source)
+
+
+def units_in(keys: models.SeriesKeys, space: Workspace) -> list[Unit]:
+    found = columns.series(space.grid(keys, keys.column), keys.selection(), False)
+    return [column_units.settle(each, PURE).unit or PURE for each in found.evidence]
 
 
 def converted(
@@ -89,9 +111,8 @@ def _conversion(own: Unit, typical: float, grid: Grid, context: Context) -> tupl
         raise grid.error(message) from None
 
 
-def check_aligned(found: list[Column | None], space: Workspace) -> None:
+def check_aligned(given: list[Column], space: Workspace) -> None:
     """Readings that go in sets must not slip past one another at an empty cell."""
-    given = [column for column in found if column]
     for column in given:
         if any(column.gaps != other.gaps for other in given) and column.gaps:
             raise BudgetError(

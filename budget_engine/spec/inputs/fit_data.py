@@ -20,7 +20,6 @@ from budget_engine.spec.inputs import readings
 from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
-from budget_engine.tables import column_units, columns
 
 BY_NAME = "point"  # as `x`, it takes each point's name for an amount
 
@@ -75,10 +74,9 @@ def _units_in(given: Any, space: Workspace) -> list[units.Unit]:
         if isinstance(given, list):
             found = [amounts.quantity(entry)[1] for entry in given[:1000]]
         elif isinstance(given, models.SeriesKeys) and given.file and not given.unit:
-            column = columns.series(space.grid(given, given.column), given.selection(), False)
-            found = [
-                column_units.settle(each, units.PURE).unit or units.PURE for each in column.evidence
-            ]
+            from budget_engine.spec.inputs import file_readings
+
+            found = file_readings.units_in(given, space)
     return [unit for unit in found if unit]
 
 

@@ -15,7 +15,6 @@ from budget_engine.quantities.units import Unit
 from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
-from budget_engine.tables import filters
 
 _YEAR = 365.25
 
@@ -72,7 +71,7 @@ def predicted(item: models.Input, context: Context, space: Workspace) -> tuple[R
 def _dates(written: Any, space: Workspace) -> list[object]:
     if not isinstance(written, models.SeriesKeys):
         return list(written)
-    from budget_engine.tables import columns
+    from budget_engine.tables import columns, filters
 
     table = columns.table_of(
         space.grid(written, written.column), written.selection(), written.column

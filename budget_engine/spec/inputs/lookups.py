@@ -17,7 +17,7 @@ from budget_engine.quantities.measures import Constant, Measure
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.rounding import with_unit
 from budget_engine.spec.chains import Chain
-from budget_engine.spec.inputs import certificates, fit_data, histories
+from budget_engine.spec.inputs import fit_data
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -52,6 +52,8 @@ class Found:
 def look_up(
     name: str, item: models.Input, formulas: Formulas, chain: Chain, space: Workspace
 ) -> Found:
+    from budget_engine.spec.inputs import certificates, histories
+
     _check_keys(item)
     ledger = Ledger()
     with at("unit"):

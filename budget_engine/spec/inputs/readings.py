@@ -11,13 +11,9 @@ from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.quantities import amounts, numbers, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
-from budget_engine.tables import columns
 from budget_engine.tables.cells import kind_of
-from budget_engine.tables.formats import delimited
-from budget_engine.tables.grid import Grid
 
 _FILE_KEYS = {*models.TableFile.model_fields, "column", "cells", "unit"}
 _FORMS = ({"mean", "sd", "n"}, {"min", "max", "n"}, {"groups"})
@@ -39,16 +35,13 @@ def unit_written(written: Any) -> Unit:
 
 def seal(written: Any, context: Context, space: Workspace, steady: bool = True) -> sealed.Readings:
     """A `steady` series repeats one measurement, as the columns of a fit do not."""
-    if isinstance(written, str):
-        keys = models.SeriesKeys()
-        return _from_grid(
-            delimited.read(written, None, keys.selection()), keys, context, space, steady
-        )
+    given = written.model_fields_set if isinstance(written, models.SeriesKeys) else set()
+    if isinstance(written, str) or ("file" in given and given <= _FILE_KEYS):
+        from budget_engine.spec.inputs import file_readings
+
+        return file_readings.seal(written, context, space, steady)
     if not isinstance(written, models.SeriesKeys):
         return sealed.Readings(values=_from_list(written, context, space))
-    given = written.model_fields_set
-    if "file" in given and given <= _FILE_KEYS:
-        return _from_grid(space.grid(written, written.column), written, context, space, steady)
     if given not in _FORMS:
         raise BudgetError(
             f"the keys {{{', '.join(sorted(given))}}} are no form of readings; write {{file}}, "
@@ -138,12 +131,3 @@ def _plain_numbers(written: Sequence[Any]) -> list[float] | None:
     sizes = np.abs(values[values != 0])
     usable = ((sizes <= limits.LARGEST_NUMBER) & (sizes >= 1 / limits.LARGEST_NUMBER)).all()
     return values.tolist() if usable else None
-
-
-def _from_grid(
-    grid: Grid, keys: models.SeriesKeys, context: Context, space: Workspace, steady: bool
-) -> sealed.Readings:
-    found = space.columns[space.subject] = columns.series(grid, keys.selection(), steady)
-    space.count(len(found.values))
-    values = file_readings.converted(found, keys, grid, context, space)
-    return sealed.Readings(values=values.tolist(), source=found.source)

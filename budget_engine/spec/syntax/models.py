@@ -199,6 +199,10 @@ class History(Strict):
     value: Series
 
 
+# Checked as an input of its own. A model that held itself would slow every start.
+_Part = Annotated[Any, WithJsonSchema({"type": ["object", "number", "string"]})]
+
+
 class Input(TypeB):
     value: Amount | None = _key("The estimate. Alone, it is a constant.")
     unit: Text | None = None
@@ -227,10 +231,10 @@ class Input(TypeB):
     counts: Annotated[Whole, Field(ge=0, le=10**15)] | None = _key("A number of events; u is √N.")
     samples: Series | None = _key("Draws from the quantity's distribution.")
     # These are taken apart before the budget is checked, by spec/complex_values.
-    modulus: "Input | Amount | None" = _key("Of a complex input, with `phase`.")
-    phase: "Input | Amount | None" = None
-    real: "Input | Amount | None" = _key("Of a complex input, with `imag`.")
-    imag: "Input | Amount | None" = None
+    modulus: _Part = _key("Of a complex input, with `phase`.")
+    phase: _Part = None
+    real: _Part = _key("Of a complex input, with `imag`.")
+    imag: _Part = None
     r: Annotated[Number, Field(ge=-1, le=1)] | None = _key("Between a complex input's two parts.")
 
 
