@@ -136,6 +136,8 @@ def symbol(name: str) -> Symbol:
         return _OWN[name]
     if name in _AMBIGUOUS:
         raise BudgetError(f"{quoted(name)} may be {_AMBIGUOUS[name]}")
+    if name in _TRUSTED and (common := _of_the_si(name)):
+        return common
     full, found = _from_pint(name)
     if name in _TRUSTED or _is_spelt_out(name, full):
         return found
@@ -144,6 +146,34 @@ def symbol(name: str) -> Symbol:
         meaning = {"ton": "short ton", "mil": "mil of angle"}.get(full, f"US {meaning}")
     doubt = f"the unit {quoted(name)} was read as {meaning}, which is a guess; write "
     return replace(found, doubt=doubt + _RIVALS.get(full, f"{full} if that is meant"))
+
+
+# Each with its powers of current, length, mass, temperature and time.
+_SI = {
+    "m": (0, 1, 0, 0, 0),
+    "s": (0, 0, 0, 0, 1),
+    "A": (1, 0, 0, 0, 0),
+    "K": (0, 0, 0, 1, 0),
+    "Hz": (0, 0, 0, 0, -1),
+    "N": (0, 1, 1, 0, -2),
+    "Pa": (0, -1, 1, 0, -2),
+    "W": (0, 2, 1, 0, -3),
+    "V": (-1, 2, 1, 0, -3),
+    "Ω": (-2, 2, 1, 0, -3),
+    "g": (0, 0, 1, 0, 0),
+}
+_SI_PREFIXES = {"": 1.0, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
+
+
+def _of_the_si(name: str) -> Symbol | None:
+    """What pint would say, to the last bit. Most budgets then start a sixth sooner, without it."""
+    for prefix, factor in _SI_PREFIXES.items():
+        if name.startswith(prefix) and (powers := _SI.get(base := name[len(prefix) :])):
+            grams = 1000 ** powers[2]  # in which pint reckons
+            size = factor * (1 if base == "g" else grams) / grams
+            names = ("current", "length", "mass", "temperature", "time")
+            return Symbol(size, tuple((n, p) for n, p in zip(names, powers, strict=True) if p))
+    return None
 
 
 def _is_spelt_out(name: str, full: str) -> bool:

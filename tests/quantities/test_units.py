@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from budget_engine import BudgetError, evaluate
+from budget_engine.quantities import symbols
 
 LENGTHS = {"nm": 1e-9, "µm": 1e-6, "um": 1e-6, "mm": 1e-3, "m": 1, "km": 1e3, "inch": 0.0254}
 RATIOS = {"%": 1e-2, "ppm": 1e-6, "ppb": 1e-9, "mV/V": 1e-3}
@@ -198,3 +199,10 @@ def test_a_data_sheets_words_for_a_digit(word):
 def test_a_digit_that_may_be_a_day_is_asked_about():
     x = {"value": "50 s", "resolution": "0.01 s", "half_width": "1 d"}
     assert "unit-guessed" in codes(evaluate(budget("x", {"x": x})))
+
+
+def test_the_common_units_that_spare_pint_are_pints_to_the_last_bit():
+    names = [prefix + base for prefix in symbols._SI_PREFIXES for base in symbols._SI]
+    spared = [name for name in names if name in symbols._TRUSTED and name not in symbols._OWN]
+    assert len(spared) > 50
+    assert [symbols.symbol(n) for n in spared] == [symbols._from_pint(n)[1] for n in spared]
