@@ -55,11 +55,12 @@ def within(folder: Path, path: Path) -> Path:
 
 
 @contextmanager
-def noting_reads() -> Iterator[None]:
+def noting_reads() -> Iterator[set[Path]]:
     """Within this, every file that is read is noted, so that no output can replace it."""
-    token = _READ.set(noted if (noted := _READ.get()) is not None else set())
+    noted = set() if (outer := _READ.get()) is None else outer
+    token = _READ.set(noted)
     try:
-        yield
+        yield noted
     finally:
         _READ.reset(token)
 

@@ -1,14 +1,16 @@
 """Changing a budget's text for a user: readings that were pasted or picked, and a plan."""
 
+import re
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
-from budget_engine.errors import BudgetError, Keys
+from budget_engine import files
+from budget_engine.errors import BudgetError
 from budget_engine.results import Figures
-from budget_engine.spec import layers
+from budget_engine.spec.places import Draft
 from budget_engine.spec.seal import Unsaved
-from budget_engine.spec.syntax import yaml_edit, yaml_reader
+from budget_engine.spec.syntax import yaml_edit
 from budget_engine.tables import columns
 from budget_engine.tables.formats import delimited
 from budget_engine.tables.point_cells import as_written
@@ -16,10 +18,11 @@ from budget_engine.tables.selection import Selection, as_yaml
 
 
 class Places(Figures):
-    """Where readings may go: each input, and each point that the file itself lists."""
+    """Where readings may go. `spots` has, for some lines, the input and the point from there on."""
 
     inputs: list[str] = []
     points: list[str] = []
+    spots: list[tuple[int, str | None, int | None]] = []
 
 
 class Edited(Figures):
@@ -28,51 +31,67 @@ class Edited(Figures):
 
 
 def places(given: Unsaved) -> Places:
-    """As far as the text can be read, whatever mistakes it holds."""
-    found = Places()
-    with suppress(BudgetError):
-        points = yaml_reader.parse(given.content, str(given), given.path.parent).data.get("points")
-        for number, point in enumerate(points if isinstance(points, list) else (), start=1):
-            keys = point if isinstance(point, Mapping) else {}
-            parts = keys.get("section"), keys.get("name") or number, keys.get("stage")
-            found.points.append(", ".join(str(part) for part in parts if part))
-        inputs = layers.of_content(given.content, given.path).data.get("inputs")
-        found.inputs = list(inputs) if isinstance(inputs, Mapping) else []
-    return found
+    try:
+        draft = Draft(files.decode(given.content, str(given))[0], given.path)
+    except BudgetError:
+        return Places()
+    spots = sorted(draft.spots(), key=lambda spot: spot[0])
+    return Places(inputs=draft.inputs, points=draft.labels, spots=spots)
 
 
-def _keys(name: str, point: int | None) -> Keys:
-    return (*(() if point is None else ("points", point)), "inputs", name, "readings")
-
-
-def paste(text: str, name: str, point: int | None, pasted: str) -> Edited:
+def paste(
+    text: str,
+    path: Path,
+    name: str,
+    point: int | None,
+    pasted: str,
+    decimal: Literal["point", "comma"] | None = None,
+) -> Edited:
     """One column or one row of a spreadsheet, read as a data file would be."""
-    lines = pasted.strip("\r\n").replace("\r", "").split("\n")
+    lines = pasted.replace("\r", "").strip("\n").split("\n")
     lines = lines if lines[1:] else lines[0].split("\t")
     if any("\t" in line.strip() for line in lines):
         raise BudgetError("these are several columns; copy just one, or drop in the whole file")
-    grid = delimited.read("\n".join(lines), None, Selection())
-    found, entries = columns.series(grid, Selection(), True), []
+    try:
+        entries, doubts = _entries(lines, Selection(decimal=decimal))
+    except BudgetError as error:
+        first = error.problems[0]
+        place = f"in line {first.line} of the column: " if first.line else ""
+        raise BudgetError(place + _for_a_paste(first.message)) from None
+    notes = [f"{name} now has {len(entries)} readings; the first is {entries[0]}."]
+    notes += [f"{_for_a_paste(doubt)}." for doubt in doubts]
+    if blanks := sum(not line.strip() for line in lines):
+        notes.append(f"Empty cells that were left out: {blanks}.")
+    edited = Draft(text, path).with_readings(name, point, f"[{', '.join(entries)}]")
+    return Edited(text=edited, notes=notes)
+
+
+def _entries(lines: list[str], keys: Selection) -> tuple[list[str], list[str]]:
+    """Each reading with the digits and the unit that it had, and any doubts."""
+    grid = delimited.read("\n".join(lines), None, keys)
+    found, entries = columns.series(grid, keys, True), []
     for value, index, kind in zip(
         found.values.tolist(), found.indices, found.evidence_of, strict=True
     ):
-        unit = found.evidence[kind].first_unit()
-        cell = lines[grid.line(int(index)) - 1].strip()
+        unit, cell = found.evidence[kind].first_unit(), lines[grid.line(int(index)) - 1].strip()
         number = as_written(value, cell).removesuffix(".0" * cell.lstrip("+-").isdecimal())
         entries.append(as_yaml(f"{number} {unit[0].text}") if unit else number)
-    notes = [f"{name} now has {len(entries)} readings; the first is {entries[0]}."]
-    notes += [doubt.message for doubt in found.doubts]
-    notes += [columns.gaps_text(found)] if found.gaps else []
-    value = f"[{', '.join(entries)}]"
-    return Edited(text=yaml_edit.with_key(text, _keys(name, point), value, "value"), notes=notes)
+    return entries, [doubt.message for doubt in found.doubts]
 
 
-def pick(text: str, name: str, point: int | None, column: Mapping[str, Any]) -> Edited:
+def _for_a_paste(message: str) -> str:
+    """A file's keys are no remedy here."""
+    remedy = "choose the decimal mark" if "`decimal" in message else "correct or delete that line"
+    return re.sub(r"[;.] [^;]*`.*", f"; {remedy}", message)
+
+
+def pick(text: str, path: Path, name: str, point: int | None, column: Mapping[str, Any]) -> Edited:
     """`column` has the keys that `inspect` gave."""
-    return Edited(text=yaml_edit.with_key(text, _keys(name, point), as_yaml(dict(column)), "value"))
+    return Edited(text=Draft(text, path).with_readings(name, point, as_yaml(dict(column))))
 
 
 def add_plan(text: str, plan: Mapping[str, str]) -> Edited:
     for key, value in plan.items():
-        text = yaml_edit.with_key(text, ("plan", key), as_yaml(value))
+        if value:
+            text = yaml_edit.with_key(text, ("plan", key), as_yaml(value))
     return Edited(text=text)

@@ -110,8 +110,21 @@ def add_data(folder: Path, written: str, content: bytes) -> Stored:
     return Stored(path=path.relative_to(folder).as_posix(), version=_version(content))
 
 
+def stamp(folder: Path, paths: list[str]) -> str:
+    """It changes when one of these files does."""
+    found = []
+    for written in paths:
+        with suppress(OSError, BudgetError):
+            status = files.within(folder, Path(written)).stat()
+            found.append((written, status.st_mtime_ns, status.st_size))
+    return _version(repr(found).encode())
+
+
 def start(folder: Path, template: str, written: str) -> Stored:
     """As `budget init -o` does, with the template's procedure or upstream budget beside it."""
     with _WRITING:
-        templates.write(template, _path(folder, written, _BUDGETS), folder)
+        path = _path(folder, written, _BUDGETS)
+        with suppress(OSError):  # saving names the cause
+            path.parent.mkdir(parents=True, exist_ok=True)
+        templates.write(template, path, folder)
     return read(folder, written)

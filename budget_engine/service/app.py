@@ -1,5 +1,6 @@
 """The application: its routes, its refusals, its description and its page."""
 
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import resources
@@ -58,11 +59,14 @@ def application(settings: Settings, pool: Pool) -> Guard:
     return Guard(app, settings)
 
 
-async def _refused(_: Request, error: Exception) -> Response:
+async def _refused(request: Request, error: Exception) -> Response:
     match error:
         case BudgetError():
             status = 409 if isinstance(error, Conflict) else 422
-            return problems.response(status, problems.mistakes(error))
+            found, own = problems.mistakes(error), f"{request.app.state.settings.folder}{os.sep}"
+            for mistake in found:
+                mistake.message = mistake.message.replace(own, "")
+            return problems.response(status, found)
         case Refusal():
             return problems.response(error.status, error.message)
         case HTTPException():

@@ -3,17 +3,28 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from budget_engine import results
-from budget_engine.errors import BudgetError
+from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.operations import queue, reports
 from budget_engine.service import tasks
 from budget_engine.service.context import REFUSALS, TAKES_A_BUDGET, Budget, Here
 from budget_engine.service.problems import Refusal
 
-router = APIRouter(prefix="/api", responses=REFUSALS)
+
+async def _no_other_parameters(request: Request) -> None:
+    """A misspelt `rules` must not give the figures of another pack."""
+    known, parts = [], [request.scope["route"].dependant]
+    for part in parts:
+        known += [parameter.alias for parameter in part.query_params]
+        parts += part.dependencies
+    for name in request.query_params.keys() - known:
+        raise BudgetError(f"unknown parameter {quoted(name)}; {suggest(name, known)}")
+
+
+router = APIRouter(prefix="/api", responses=REFUSALS, dependencies=[Depends(_no_other_parameters)])
 Rules = Annotated[str | None, Query(description="A rule pack, in place of the budget's.")]
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _MEDIA = {

@@ -1,8 +1,8 @@
 """The routes that only the page uses. They are no part of the public API, and may change."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Body, Query, Request
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
@@ -16,7 +16,9 @@ Point = Annotated[int, Query(ge=0)]
 
 class Readings(BaseModel):
     text: str
+    path: str
     input: str
+    decimal: Literal["point", "comma"] | None = None
     point: int | None = None
     pasted: str = ""
     column: dict[str, Any] | None = None
@@ -43,26 +45,32 @@ async def save(here: Here, request: Request, path: str, version: str = "") -> fo
     return await run_in_threadpool(folders.save, here.settings.folder, path, content, version)
 
 
+@router.post("/stamp")
+def stamp(here: Here, paths: Annotated[list[str], Body(embed=True)]) -> str:
+    return folders.stamp(here.settings.folder, paths)
+
+
 @router.post("/template")
 def start(here: Here, name: str, path: str) -> folders.Stored:
     return folders.start(here.settings.folder, name, path)
 
 
 @router.post("/data")
-async def add_data(here: Here, request: Request, path: str) -> dict[str, Any]:
+async def add_data(
+    here: Here, request: Request, path: str, decimal: str | None = None
+) -> dict[str, Any]:
     """The file goes beside its budget, and comes back as it is read."""
     content = await request.body()
     stored = await run_in_threadpool(folders.add_data, here.settings.folder, path, content)
-    kept = here.path(stored.path)
-    return await here.computed(tasks.inspect, kept, kept.name)
+    return await here.computed(tasks.inspect, here.path(stored.path), decimal)
 
 
 @router.post("/readings")
 async def put_readings(here: Here, given: Readings) -> editing.Edited:
-    place = given.text, given.input, given.point
+    place = given.text, here.path(given.path), given.input, given.point
     if given.column:
         return await here.computed(editing.pick, *place, given.column)
-    return await here.computed(editing.paste, *place, given.pasted)
+    return await here.computed(editing.paste, *place, given.pasted, given.decimal)
 
 
 @router.post("/target")

@@ -41,8 +41,10 @@ def _work(pipe: Connection, folder: Path) -> None:
             outcome: tuple[object, Exception | None]
             try:
                 outcome = task(*arguments), None
-            except (BudgetError, QueueError) as error:
-                outcome = None, error if isinstance(error, BudgetError) else QueueError(str(error))
+            except BudgetError as error:  # a subclass may not survive the pipe
+                outcome = None, BudgetError(*error.problems)
+            except QueueError as error:
+                outcome = None, QueueError(str(error))
             except Exception:
                 traceback.print_exc()
                 outcome = None, Refusal(500, _FAULT)
@@ -135,9 +137,9 @@ class Pool:
             self._discard(worker)
             self._grow()
             raise
-        except (EOFError, OSError):
+        except Exception as failure:  # whatever it is, the pool must not lose the place
             self._discard(worker)
-            log.warning("a process ended with status %s", worker.process.exitcode)
+            log.warning("a process was lost: %r", failure)
             raise Refusal(500, "the computation was ended, perhaps for lack of memory") from None
         self._idle.put(worker)
         if error:

@@ -1,11 +1,13 @@
 """What runs in the pool's processes, where only the served folder can be read."""
 
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from budget_engine import files
 from budget_engine.errors import BudgetError
-from budget_engine.operations import budgets, editing, queue, tables, views
+from budget_engine.operations import budgets, editing, folders, queue, tables, views
 from budget_engine.results import Figures
 from budget_engine.sealed import Notice
 from budget_engine.service.problems import Mistake, mistakes
@@ -30,6 +32,8 @@ class Live(Figures):
     view: views.View | None = None
     problems: list[Mistake] = []
     places: editing.Places
+    files: list[str]  # that it rests on
+    stamp: str
 
 
 def warm_up() -> None:
@@ -57,12 +61,18 @@ def result(job: str, broker: str | None) -> str:
 
 
 def live(given: Unsaved, point: int, job: str | None, broker: str | None) -> Live:
-    places = editing.places(given)
-    try:
-        return Live(view=views.of_budget(given, point, job, broker), places=places)
-    except BudgetError as error:
-        return Live(problems=mistakes(error), places=places)
+    view, problems = None, []
+    with files.noting_reads() as read:
+        try:
+            view = views.of_budget(given, point, job, broker)
+        except BudgetError as error:
+            problems = mistakes(error)
+    paths = sorted(os.path.relpath(path) for path in read)
+    stamp = folders.stamp(Path.cwd(), paths)
+    return Live(
+        view=view, problems=problems, places=editing.places(given), files=paths, stamp=stamp
+    )
 
 
-def inspect(path: Path, name: str) -> dict[str, Any]:
-    return asdict(tables.inspect(path, {}, name))
+def inspect(path: Path, decimal: str | None) -> dict[str, Any]:
+    return asdict(tables.inspect(path, {"decimal": decimal}, path.name))

@@ -181,7 +181,7 @@ def _quantity(base: Any, own: Any) -> Any:
     """A bare number keeps the unit under which it was written."""
     if not (isinstance(base, Mapping) and isinstance(own, Mapping)):
         return own
-    written, here = _unit(base), try_unit(str(own.get("unit", "")))
+    written, here = unit_of(base), try_unit(str(own.get("unit", "")))
     same = not (written and here) or written.dimensions != here.dimensions or written == here
     if not same and "readings" in base and not own.keys() & {"readings", "value", "from"}:
         raise BudgetError(
@@ -194,7 +194,7 @@ def _quantity(base: Any, own: Any) -> Any:
     return _placed(keys, own, base)
 
 
-def _unit(keys: Mapping[str, Any]) -> Unit:
+def unit_of(keys: Mapping[str, Any]) -> Unit:
     given = {key: keys[key] for key in ("unit", "value", "readings", "limits") if key in keys}
     with Problems().catch():  # a mistake here is reported with its input
         return estimates.unit_of(validated(models.Input, given))

@@ -76,6 +76,8 @@ def test_bad_input_has_its_line(service):
         ("evaluate", b"\x89PNG\0\0\0"),
         ("evaluate", b"[1, 2]"),
         ("evaluate?path=%00", BASIC),
+        ("evaluate?rule=gum", BASIC),
+        ("evaluate", budget("x", {"x": {"readings": "1.O1\n1.02\n1.04"}})),
         ("plan", CERTIFICATE),
         ("report?format=odt", BASIC),
         ("report?format=xlsx&part=certificate", BASIC),
@@ -88,6 +90,12 @@ def test_bad_input_has_its_line(service):
 def test_every_refusal_has_one_shape(route, body, service):
     answer = service.ask("POST", f"/api/{route}", body)
     assert (answer.status, [*answer.json["problems"][0]]) == (422, ["message", "file", "line"])
+
+
+def test_a_question_about_a_paste_comes_back_as_a_refusal(service):
+    given = {"text": "inputs: {}", "path": "a.yaml", "input": "x", "pasted": "99,621\n99,712"}
+    headers = {"Content-Type": "application/json"}
+    assert service.ask("POST", "/api/page/readings", given, headers).status == 422
 
 
 def test_a_job_from_its_submission_to_its_certificate_and_its_removal(service, command):

@@ -6,8 +6,13 @@ import pytest
 from builders import refusal
 from readers import EXAMPLES
 
+from budget_engine import evaluate
 from budget_engine.operations import editing
 from budget_engine.spec.seal import Unsaved
+
+
+def paste(text, name, point, pasted, path=Path("own.yaml"), decimal=None):
+    return editing.paste(text, path, name, point, pasted, decimal)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +40,7 @@ from budget_engine.spec.seal import Unsaved
 )
 def test_each_layout(before, after):
     text = "# 😀 first\ninputs:\n  {}\n  z: {{value: 1}}\n"
-    assert editing.paste(text.format(before), "x", None, "1.50\n2\n").text == text.format(after)
+    assert paste(text.format(before), "x", None, "1.50\n2\n").text == text.format(after)
 
 
 @pytest.mark.parametrize(
@@ -48,28 +53,53 @@ def test_each_layout(before, after):
     ],
 )
 def test_what_spreadsheets_copy(pasted, written):
-    assert (
-        editing.paste("inputs: {}", "x", None, pasted).text
-        == f"inputs: {{x: {{readings: {written}}}}}"
-    )
+    assert paste("inputs: {}", "x", None, pasted).text == f"inputs: {{x: {{readings: {written}}}}}"
 
 
 @pytest.mark.parametrize("pasted", ["", "a\nb\n", "1\t2\n3\t4\n", "1\nOVER\n2\n"])
 def test_what_is_no_column_of_readings_is_refused(pasted):
-    assert refusal(pasted, lambda text: editing.paste("inputs: {}", "x", None, text))
+    assert refusal(pasted, lambda text: paste("inputs: {}", "x", None, text))
 
 
 def test_an_anchor_that_others_repeat_is_left_to_the_user():
     text = "inputs:\n  x: &same {unit: V}\n  z: *same\n"
-    assert "type it in yourself" in refusal(text, lambda t: editing.paste(t, "x", None, "1\n2"))
+    assert "type it in yourself" in refusal(text, lambda t: paste(t, "x", None, "1\n2"))
+
+
+def test_a_unit_that_stood_only_in_the_value_is_kept(write):
+    text = "outputs: {y: {model: a, unit: V}}\ninputs:\n  a: {value: 1000 mV, standard: 2}\n"
+    edited = paste(text, "a", None, "U (V)\n1.000\n1.002\n").text
+    y = evaluate(write(edited)).outputs["y"]
+    assert (y.value, y.u) == pytest.approx((1.001, 0.001 * 5**0.5))
+
+
+def test_a_comma_that_may_group_thousands_is_a_question():
+    assert refusal("99,621\n99,712", lambda p: paste("inputs: {}", "x", None, p)).endswith(
+        "choose the decimal mark"
+    )
+    assert (
+        "[99.621, 99.712]" in paste("inputs: {}", "x", None, "99,621\n99,712", decimal="comma").text
+    )
+
+
+def test_the_points_of_a_procedure_take_readings_in_the_job(write):
+    write((EXAMPLES / "multimeter.yaml").read_bytes(), "procedure.yaml")
+    job = write("extends: procedure.yaml\n")
+    assert "would not count" in refusal(
+        job, lambda _: paste(job.read_text(), "indication", None, "1\n2", job)
+    )
+    for point, pasted in ((2, "10.0001\n10.0003"), (0, "1.0001\n1.0003"), (2, "10.0003\n10.0005")):
+        job.write_text(paste(job.read_text(), "indication", point, pasted, job).text)
+    means = [point.inputs["indication"].value for point in evaluate(job).points]
+    assert means == pytest.approx([1.0002, 5.000054, 10.0004, -10.00015], abs=1e-9)
 
 
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.yaml")), ids=lambda file: file.stem)
 def test_every_place_in_every_template_keeps_its_comments(file):
-    text, places = file.read_text("utf-8"), editing.places(Unsaved(file.read_bytes(), Path(file)))
+    text, places = file.read_text("utf-8"), editing.places(Unsaved(file.read_bytes(), file))
     comments = [line.partition("# ")[2] for line in text.splitlines()]
     for name in places.inputs:
-        for point in (None, *range(len(places.points))[:3]):
-            edited = editing.paste(text, name, point, "1.25\n2.75\n").text
+        for point in range(len(places.points))[:3] or [None]:
+            edited = paste(text, name, point, "1.25\n2.75\n", file).text
             assert edited.count("readings: [1.25, 2.75]") == 1
             assert all(comment in edited for comment in comments)

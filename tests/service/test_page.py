@@ -73,6 +73,9 @@ def test_from_a_template_to_the_certificate(page, service):
         "text => navigator.clipboard.writeText(text)",
         "\r\n".join(map(str, readings)).replace(".", ","),
     )
+    editor.evaluate(
+        "area => area.selectionStart = area.selectionEnd = area.value.indexOf('[0.02, ')"
+    )
     editor.press("Control+v")
     expect(page.locator("#readings-input")).to_have_value("indication")
     look(page, "3-paste")
@@ -133,6 +136,9 @@ def test_a_dropped_file_gives_its_column(page, service):
     page.get_by_role("button", name="Use C").click()
     expect(page.locator("#result-view")).to_contain_text("1.001; 1.004; 1.001 V")
     assert "readings: {file: log 1.csv" in editor.input_value()
+    data = service.folder / "log 1.csv"
+    data.write_text(data.read_text("utf-8").replace("1004,0", "1007,0"), "utf-8")
+    expect(page.locator("#result-view")).to_contain_text("1.001; 1.007; 1.001 V")
     editor.press("Control+z")
     expect(editor).to_have_value(SMALL)
 

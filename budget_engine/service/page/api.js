@@ -22,7 +22,8 @@ function askForToken() {
       sessionStorage.setItem(
         "token",
         byId("token")
-          .value.replace(/[^ -~]/g, "")
+          .value.replace(/^.*#token=/, "")
+          .replace(/[^ -~]/g, "")
           .trim(),
       );
       byId("token").value = "";

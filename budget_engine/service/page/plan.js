@@ -12,7 +12,8 @@ export async function showPlan() {
   const place = byId("plan-view");
   offer(byId("plan-input"), named(current.places.inputs));
   offer(byId("plan-output"), named(current.view?.outputs ?? []));
-  if (!current.view?.has_plan) {
+  if (!current.view) return place.replaceChildren();
+  if (!current.view.has_plan) {
     return place.replaceChildren(make("p", {}, "Set a target, to see how many readings it needs."));
   }
   place.replaceChildren(make("p", {}, "Planning…"));
@@ -27,7 +28,7 @@ export async function showPlan() {
 
 byId("plan-form").onsubmit = told(async () => {
   const plan = Object.fromEntries(
-    ["input", "output", "target"].map((key) => [key, byId(`plan-${key}`).value]),
+    ["input", "output", "target", "sd"].map((key) => [key, byId(`plan-${key}`).value]),
   );
   change((await ask("POST", "page/target", {}, { text: area.value, plan })).text);
 });

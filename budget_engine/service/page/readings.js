@@ -8,24 +8,33 @@ import { current } from "./result.js";
 
 const dialog = byId("readings-dialog");
 
+let dropped = null;
+const decimal = () => byId("decimal").value || null;
+
+/** The place under the cursor is offered. An input is never guessed. */
 function begin(pasted = "") {
-  const { inputs, points } = current.places;
-  offer(byId("readings-input"), named(inputs));
+  const { inputs, points, spots } = current.places;
+  const line = area.value.slice(0, area.selectionStart).split("\n").length;
+  const [, input, point] = spots.findLast(([first]) => first <= line) ?? [];
+  offer(byId("readings-input"), [["", "Choose…"], ...named(inputs)]);
   offer(byId("readings-point"), [...points.entries(), ["", "every point that gives none"]]);
-  const shown = points.indexOf(current.view?.points[current.view.point]);
-  byId("readings-point").selectedIndex = Math.max(shown, 0);
+  byId("readings-input").value = input ?? (inputs.length === 1 ? inputs[0] : "");
+  byId("readings-point").selectedIndex = points.length ? (point ?? current.view?.point ?? 0) : 0;
   byId("readings-point-choice").hidden = !points.length;
   byId("pasted").value = pasted;
-  byId("data-file").value = "";
+  byId("data-file").value = byId("decimal").value = "";
   byId("data-preview").replaceChildren();
+  dropped = null;
   show(dialog);
 }
 
 async function use(source) {
   const [input, point] = [byId("readings-input").value, byId("readings-point").value];
-  if (!input)
-    throw new Error("The budget has no input to take them. Add one, or mend its mistakes.");
-  const body = { text: area.value, input, point: point === "" ? null : Number(point), ...source };
+  if (!current.places.inputs.length)
+    throw new Error("No input can be found. Add one, or mend the text.");
+  if (!input) throw new Error("Choose the input that these readings are of.");
+  const place = { path: file.path, input, point: point === "" ? null : Number(point) };
+  const body = { text: area.value, ...place, decimal: decimal(), ...source };
   const { text, notes } = await ask("POST", "page/readings", {}, body);
   dialog.close();
   change(text);
@@ -73,8 +82,9 @@ function preview({ sheet, rows, first_rows: first, columns }) {
 }
 
 async function upload(data) {
+  dropped = data;
   const path = file.path.replace(/[^/]*$/, () => data.name);
-  const found = await ask("POST", "page/data", { path }, data);
+  const found = await ask("POST", "page/data", { path, decimal: decimal() }, data);
   const rest = found.not_shown.length ? [alert("Not shown", found.not_shown)] : [];
   const title = make("h3", {}, `${found.file}, as it is read`);
   byId("data-preview").replaceChildren(title, ...found.blocks.flatMap(preview), ...rest);
@@ -82,17 +92,15 @@ async function upload(data) {
 
 byId("add-readings").onclick = () => begin();
 byId("data-file").onchange = told(({ target }) => target.files[0] && upload(target.files[0]));
+byId("decimal").onchange = told(() => dropped && upload(dropped));
+area.addEventListener("input", ({ inputType }) => inputType === "historyUndo" && say(""));
 dialog.querySelector("form").onsubmit = told(() => use({ pasted: byId("pasted").value }));
-// Lines of bare numbers are no YAML, so they are taken to be readings.
+// Cells that are mostly bare numbers are no YAML, so they are taken to be readings.
 area.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain");
-  const lines = text.trim().split(/\r?\n/);
-  if (
-    lines.length < 3 ||
-    text.includes(":") ||
-    !lines.slice(1).every((line) => /^[-+−]?[\d.,]/.test(line))
-  )
-    return;
+  const cells = text.split(/[\r\n\t]/).filter((cell) => cell.trim());
+  const numbers = cells.filter((cell) => /^[-+−]?[.,]?\d/.test(cell));
+  if (numbers.length < Math.max(2, cells.length / 2) || /: |[[{\]}]/.test(text)) return;
   event.preventDefault();
   begin(text);
 });

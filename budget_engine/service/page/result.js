@@ -6,9 +6,11 @@ import { area, mark } from "./editor.js";
 import { file } from "./files.js";
 
 /** `view` is null while the text has mistakes. Its `job` is the validation that still fits. */
-export const current = { view: null, places: { inputs: [], points: [] } };
+export const current = { view: null, places: { inputs: [], points: [], spots: [] } };
 const PAUSE = 25; // ms after a key, in which the next one would make the request needless
 const SLOW = 300; // ms after which the figures on show are marked as old
+const WATCH = 1500; // ms between looks at the other files that the result rests on
+let sources = { files: [] };
 const request = latestOnly();
 const validations = new Map(); // by path
 let [typing, waiting, shownPath, running] = [0, 0, null, null];
@@ -38,6 +40,7 @@ async function refresh() {
   });
   clearTimeout(waiting);
   Object.assign(current, { view: answer.view, places: answer.places });
+  sources = { files: answer.files ?? [], stamp: answer.stamp };
   mark(answer.problems, path);
   showFreshness();
   if (answer.view) {
@@ -47,6 +50,15 @@ async function refresh() {
     byId("result-view").replaceChildren(...set(answer.view.blocks));
   }
   dispatchEvent(new Event("result"));
+}
+
+async function watch() {
+  const seen = sources;
+  if (seen.files.length && !document.hidden) {
+    const stamp = await ask("POST", "page/stamp", {}, { paths: seen.files }).catch(() => null);
+    if (seen === sources && stamp !== seen.stamp) await told(refresh)();
+  }
+  setTimeout(watch, WATCH);
 }
 
 async function follow(job) {
@@ -83,6 +95,11 @@ byId("validate").onclick = told(async () => {
   if (current.view?.job !== id) say("The validation is of an earlier text. It is under Jobs.");
 });
 byId("stop").onclick = told(() => ask("POST", `jobs/${running}/cancel`));
+watch();
+addEventListener(
+  "focus",
+  told(() => file.path !== null && current.view === null && refresh()),
+);
 byId("point").onchange = told(refresh);
 area.addEventListener("input", () => {
   clearTimeout(typing);

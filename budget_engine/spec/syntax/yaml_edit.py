@@ -31,6 +31,8 @@ def _read(text: str) -> Any:
 def _changed(data: Any, keys: Keys, value: object, rival: str) -> Any:
     if not keys:
         return value
+    if isinstance(data, list) and keys == (len(data),):
+        return [*data, value]
     if isinstance(data, list):
         return [
             _changed(x, keys[1:], value, rival) if i == keys[0] else x for i, x in enumerate(data)
@@ -53,6 +55,8 @@ def _nested(keys: Keys, value: str) -> str:
 
 
 def _set(text: str, node: Any, keys: Keys, value: str, rival: str) -> str:
+    if isinstance(node, yaml.SequenceNode) and keys == (len(node.value),):
+        return _appended(text, node, value if node.flow_style else f"- {value}")
     if isinstance(node, yaml.SequenceNode) and isinstance(keys[0], int):
         return _set(text, node.value[keys[0]], keys[1:], value, rival)
     if not isinstance(node, yaml.MappingNode):
@@ -63,11 +67,16 @@ def _set(text: str, node: Any, keys: Keys, value: str, rival: str) -> str:
             return _set(text, pair[1], keys[1:], value, rival)
         end = len(text[: _end(pair[1])].rstrip())
         return text[: pair[0].start_mark.index] + _nested(keys, value) + text[end:]
+    return _appended(text, node, _nested(keys, value))
+
+
+def _appended(text: str, node: Any, entry: str) -> str:
     if not node.value:
-        return text[: _end(node) - 1] + _nested(keys, value) + text[_end(node) - 1 :]
-    end = len(text[: _end(node.value[-1][1])].rstrip())
+        return text[: _end(node) - 1] + entry + text[_end(node) - 1 :]
+    is_map = isinstance(node, yaml.MappingNode)
+    end = len(text[: _end(node.value[-1][1] if is_map else node.value[-1])].rstrip())
     if node.flow_style:
-        return f"{text[:end]}, {_nested(keys, value)}{text[end:]}"
+        return f"{text[:end]}, {entry}{text[end:]}"
     end += len(text[end:].partition("\n")[0])
-    indent = " " * node.value[0][0].start_mark.column
-    return f"{text[:end]}\n{indent}{_nested(keys, value)}{text[end:]}"
+    indent = " " * (node.value[0][0] if is_map else node).start_mark.column
+    return f"{text[:end]}\n{indent}{entry}{text[end:]}"
