@@ -11,7 +11,7 @@ from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.montecarlo import intervals
 from budget_engine.operations import Location, Progress, budgets, saving, unwatched
-from budget_engine.records import replay
+from budget_engine.records import replay, sources
 from budget_engine.sealed import Notice
 from budget_engine.spec import seal
 from budget_engine.spec.points import identity
@@ -42,6 +42,11 @@ def report(
     letterhead = _letterhead(template, suffix)
     record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
     saving.check(output)
+    if sources.may_be_source(output, record) and _record_file(given):
+        raise BudgetError(
+            f"{quoted(output, 200)} has the name of a file that the record was made from, and was "
+            "left as it is; choose another name"
+        )
     if validate:
         from budget_engine.montecarlo import threads
 
@@ -97,16 +102,21 @@ def part_of(written: str, suffix: str) -> Part:
 
 
 def record_of(given: Given, rules: Location | None, part: Part, suffix: str) -> records.Record:
-    if isinstance(given, str | PathLike) and records.is_record(Path(given)):
+    if stored := _record_file(given):
         if rules:
             raise BudgetError("a record keeps the rules that it was made with; leave out --rules")
-        return records.load(Path(given))
+        return records.load(stored)
     with seal.opened(given, rules) as budget:
         certified = part == "certificate" or (budget.document and part == "both")
         repeats = list(identity.repeats(budget.cases))
         if repeats and certified and suffix in (*formats.PAGED, ".xml"):
             raise BudgetError(*repeats)
         return records.made(budget, intervals.evaluate(budget))
+
+
+def _record_file(given: Given) -> Path | None:
+    is_record = isinstance(given, str | PathLike) and records.is_record(path := Path(given))
+    return path if is_record else None
 
 
 def with_job(record: records.Record, job: str, broker: str | None) -> records.Record:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from builders import refusal
+from readers import EXAMPLES
 
 import budget_engine
 
@@ -15,6 +16,12 @@ outputs: {y: {model: x + up}}
 inputs:
   x: {readings: {file: data.xlsx}}
   up: {from: upstream.yaml}
+"""
+CORRECTED = """
+outputs: {y: {model: t - error, unit: °C}}
+inputs:
+  t: {value: 20 °C, standard: 0.01 K}
+  error: {unit: K, from: standard.xml, at: t, against: indication}
 """
 
 
@@ -50,6 +57,32 @@ def test_nor_does_a_report_from_the_command_or_from_python(folder, command):
     assert command("report", "budget.yaml", "-o", "data.xlsx").status == 2
     assert "is an input" in refusal("budget.yaml", lambda f: budget_engine.report(f, "data.xlsx"))
     assert Path("data.xlsx").read_text().startswith("1.1")
+
+
+@pytest.mark.parametrize("output", ["data.xlsx", "link.xlsx"])
+def test_nor_does_a_report_from_the_record_of_those_files(folder, command, output):
+    Path("link.xlsx").symlink_to("data.xlsx")
+    Path("archive").mkdir()
+    assert command("run", "budget.yaml", "--record", "archive/record.json").status == 0
+    outcome = command("report", "archive/record.json", "-o", output)
+    assert (outcome.status, "the record was made from" in outcome.err) == (2, True)
+    assert Path("data.xlsx").read_text().startswith("1.1")
+
+
+def test_a_workbook_of_ours_may_have_the_name_of_its_data(folder, command):
+    Path("reports").mkdir()
+    command("run", "budget.yaml", "--record", "record.json")
+    for given in ("budget.yaml", "record.json", "budget.yaml"):
+        assert command("report", given, "-o", "reports/data.xlsx").status == 0
+
+
+def test_a_certificate_that_a_correction_came_from_outlasts_a_report(folder, command, write):
+    write(CORRECTED, "job.yaml")
+    assert command("report", EXAMPLES / "certificate.yaml", "-o", "standard.xml").status == 0
+    before = Path("standard.xml").read_bytes()
+    assert command("run", "job.yaml", "--record", "record.json").status == 0
+    assert "was made from" in command("report", "record.json", "-o", "standard.xml").err
+    assert Path("standard.xml").read_bytes() == before
 
 
 def test_links_and_permissions_outlast_saving(folder, command, write):
