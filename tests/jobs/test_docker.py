@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from contextlib import closing
 from pathlib import Path
 
+import pytest
 import yaml
 from builders import ROOT
 from running_service import Service
@@ -75,6 +77,41 @@ def test_redis_is_private_and_kept_and_workers_scale_without_root():
     assert redis["ports"] == ["127.0.0.1:6379:6379"] and redis["volumes"] == ["jobs:/data"]
     assert not {"ports", "container_name", "hostname", "user"} & worker.keys()
     assert int(re.findall(r"^USER (\d+)", DOCKERFILE, re.MULTILINE)[-1]) > 0
+
+
+@pytest.fixture
+def compose():
+    for command in (["docker", "compose"], ["docker-compose"]):
+        if shutil.which(command[0]):
+            said = subprocess.run([*command, "version", "--short"], capture_output=True, text=True)
+            if said.returncode == 0 and not said.stdout.startswith("1."):
+                return command
+    pytest.skip("Compose 2 or later is not installed")
+
+
+def test_compose_reads_the_file_as_these_tests_do_and_asks_for_the_password(compose, tmp_path):
+    shutil.copy(ROOT / "docker-compose.yml", tmp_path)
+
+    def config():
+        return subprocess.run(
+            [*compose, "config"],
+            cwd=tmp_path,
+            env={key: os.environ.get(key, "") for key in ("PATH", "HOME")},
+            capture_output=True,
+            text=True,
+        )
+
+    refused = config()
+    assert refused.returncode and "put REDIS_PASSWORD in .env" in refused.stderr
+    (tmp_path / ".env").write_text(f"REDIS_PASSWORD={SECRET}\n")
+    found = config()
+    assert found.returncode == 0, found.stderr
+    read = yaml.safe_load(found.stdout)["services"]
+    assert read.keys() == services().keys()
+    for name, own in services().items():
+        assert read[name]["command"] == own["command"]
+        assert read[name]["environment"] == {k: v or "" for k, v in own["environment"].items()}
+        assert read[name]["healthcheck"]["test"] == own["healthcheck"]["test"]
 
 
 def test_the_image_gets_every_file_that_the_package_is_built_from():

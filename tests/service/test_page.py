@@ -123,6 +123,26 @@ def test_from_a_template_to_the_certificate(page, service):
     expect(page.get_by_role("img", name="The trials of error")).to_have_count(0)
 
 
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("Output (mV)\r\n1001\r\n1004\r\n", True),
+        ("1.001\t1.004\t1.002", True),
+        ("1.001 V\n−1.004 V\n", True),
+        ("1.001", False),
+        ("[1.001,\n1.004,\n1.002]", False),
+        ("value: 1\nstandard: 2\n", False),
+    ],
+)
+def test_pasted_cells_are_offered_as_readings_and_yaml_is_not(page, service, text, readings):
+    editor = opened(page, service, "pasted.yaml", SMALL)
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    editor.press("Control+End")
+    editor.press("Control+v")
+    expect(page.locator("#pasted")).to_have_value(text.replace("\r", "") if readings else "")
+    expect(editor).to_have_value(SMALL if readings else SMALL + text)
+
+
 def test_a_dropped_file_gives_its_column(page, service):
     editor = opened(page, service, "dropped.yaml", SMALL)
     data = page.evaluate_handle(
