@@ -61,6 +61,7 @@ class Context:
     name: str = ""  # an output's own, by which a share of it can be told from one of a reading
     bare: Unit = PURE  # of a number with no unit, where that is not `unit`
     formulas: "Formulas | None" = None
+    whose: str = ""  # the quantity that takes `difference`, where that is another
 
     def under(self, key: str) -> "Context":
         return replace(self, key=key)
@@ -95,7 +96,8 @@ def _temperature_offset(source: Unit, typical: float, context: Context) -> float
         return offset
     if source.zero is None and size < 2:
         return 0  # a correction of 50 mK
-    settle = f"write it in {target.text}, or give `difference: true` or `false`"
+    give = f"give {context.whose}".strip()
+    settle = f"write it in {target.text}, or {give} `difference: true` or `false`"
     if size < kinds.THERMODYNAMIC if source.zero is None else abs(typical) < 1:
         raise BudgetError(
             f"{typical:g} {source.text} may be a temperature or a difference, and the two differ "
@@ -130,6 +132,7 @@ def _terms(written: str) -> list[list[str]]:
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1].strip()
     text = re.sub(r"(%|ppm) ?(?=(?:rdg|reading|range|FS)\b)", r"\1 of ", text)
+    text = re.sub(r"(%|ppm) ?rel(?:ative\b|\b\.?)", r"\1 of value", text)
     terms = re.split(r"(?<=.)(?<![0-9.,][eE])(?<!\^) ?\+ ?", text)
     return [re.split(r" ?\bof\b ?", term, maxsplit=1) for term in terms]
 

@@ -15,7 +15,7 @@ from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Constant, Factor, Measure, Shift
 from budget_engine.quantities.units import PURE, Unit
 
-_CODE = "converted-twice"
+CODE = "converted-twice"
 _ROUNDED = 2e-3  # 57.3 for 180/π, or 3.28 for feet in a metre
 _MOST_LITERALS = 8
 
@@ -127,7 +127,7 @@ class Search:
 
     def _warn(self, number: str) -> None:
         self.ledger.warn(
-            _CODE,
+            CODE,
             f"units are converted for you, so the {number} in the model may convert twice; if it "
             f"is a conversion, take it out{', keeping any 2 * pi,' * self.turns} and give the "
             "output its `unit`, and if not, make it an input",

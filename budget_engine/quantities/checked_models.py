@@ -55,6 +55,8 @@ def check(
     _check_normal_volumes([part.unit for part in used.values()], found.unit, ledger)
     if any(isinstance(node, tree.Power | tree.Call) for node in tree.walk(model)):
         constants = {n: Term(n, part.unit, values[n]) for n, part in used.items() if part.fixed}
+        for node in (node for node in tree.walk(model) if isinstance(node, tree.Quantity)):
+            constants[tree.unparse(node)] = Term("", units.parse_unit(node.unit), node.value)
         # The result's own reference matters only where no input brings one that it converts from.
         given = [part.unit for part in used.values() if levels.is_absolute(part.unit)]
         levels.check_reference(given or [found.unit], constants, inquiry)

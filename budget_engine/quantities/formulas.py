@@ -17,11 +17,12 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, checked_models, empirical, measures
+from budget_engine.quantities import amounts, by_hand, checked_models, empirical, measures
 from budget_engine.quantities.amounts import OWN_VALUE, Context
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure
-from budget_engine.quantities.units import Unit
+from budget_engine.quantities.symbols import LENGTH
+from budget_engine.quantities.units import Unit, try_unit
 
 T = TypeVar("T")
 _OF_SIZES = ("max", "min", "hypot", "abs")
@@ -119,7 +120,8 @@ class Formulas:
             empirical.check_scales(node, self.known, self.values, plain.ledger, context.unit)
             self._check_terms(node, plain)
         for code, message in plain.ledger.warnings:
-            context.ledger.warn(code, message)
+            if not (code == by_hand.CODE and _takes_a_number(node)):
+                context.ledger.warn(code, message)
         context.ledger.note(f"{context.key}: {written} is {found:.6g} {context.unit.text}".strip())
         return found
 
@@ -132,6 +134,9 @@ class Formulas:
             [term for sign, term in node.terms if sign > 0] if isinstance(node, tree.Sum) else []
         )
         bare = sum(_number(term) for term in added if _is_number(term))
+        constants = (try_unit(term.unit) for term in added if isinstance(term, tree.Quantity))
+        lengths = (unit for unit in constants if unit and unit.dimensions == LENGTH)
+        fine = next((unit for unit in lengths if unit.factor < 1e-5), None)
         for term in added:
             names = [name for name in tree.names(term) if name in self.known]
             if not isinstance(term, tree.Product) or len(names) != 1:
@@ -156,6 +161,21 @@ class Formulas:
                     f"{names[0]} / 1 ({own.text}) * 1 ({unit.text}). Else write {bare:g} "
                     f"{unit.text}",
                 )
+            elif fine and own.dimensions == LENGTH and self._is_coarse(term, names[0]):
+                coarse = own.text if own.factor > fine.factor else "mm"
+                context.ledger.warn(
+                    "unit-assumed",
+                    f"{found}, since {names[0]} keeps its unit; for its number in {coarse}, write "
+                    f"{names[0]} / 1 ({coarse}) * 1 ({fine.text}). Else write it as a share, as "
+                    f"in '0.1 % of {names[0]}'",
+                )
+
+    def _is_coarse(self, term: tree.Node, name: str) -> bool:
+        """ISO 10360's 1.5 µm + L/1000 means L's number in mm, and never 0.1 % of L."""
+        plain = not any(isinstance(node, tree.Quantity) for node in tree.walk(term))
+        values = {**CONSTANTS, name: 1.0}
+        plain = plain and set(tree.names(term)) <= values.keys()
+        return plain and abs(float(evaluate(term, values.__getitem__))) > 1e-4
 
     def unit_of(self, written: str) -> Unit:
         wanted, node = checked_models.Wanted(), parse_model(written)
@@ -204,6 +224,13 @@ class Formulas:
         wanted = checked_models.Wanted(unit, kind)
         found = checked_models.check(node, wanted, known, values, context.ledger)
         return float(evaluate(found.node, values.__getitem__))
+
+
+def _takes_a_number(node: tree.Node) -> bool:
+    """As `L / 1 (mm)` does, for a data sheet's formula, whose other numbers convert nothing."""
+    products = (part for part in tree.walk(node) if isinstance(part, tree.Product))
+    below = (factor for part in products for way, factor in part.factors if way < 0)
+    return any(isinstance(factor, tree.Quantity) and factor.value == 1 for factor in below)
 
 
 def _is_number(node: tree.Node) -> bool:

@@ -199,11 +199,12 @@ def check_reference(used: list[Unit], constants: dict[str, Term], inquiry: Inqui
         alike = {n: t for n, t in constants.items() if t.unit.dimensions == own.dimensions}
         sizes = [term.value * term.unit.factor / own.factor for term in alike.values()]
         if alike and not any(math.isclose(size, 1) for size in sizes):
-            name, term = next(iter(alike.items()))
+            term = next(iter(alike.values()))
+            holder = f"{term.name} is" if term.name else "the model has"
             if term.value > 0 and math.isclose(term.value, 10 ** round(math.log10(term.value))):
                 inquiry.ledger.warn(
                     CODE,
-                    f"a level in {unit.text} refers to 1 {own.text}, but {name} is {term.value:g} "
+                    f"a level in {unit.text} refers to 1 {own.text}, but {holder} {term.value:g} "
                     f"{term.unit.text}; if that is meant as its reference, make the two agree",
                 )
 

@@ -29,9 +29,15 @@ _REWRITTEN = (
     ("''|\"", "″"),
     ("'", "′"),
     (r"\b[rU]/min\b", "rpm"),
-    (r"\b(mm|cm|in) (Hg|H2O)\b", r"\1\2"),
+    (r"\b(mm|cm|in)\.? ?(?:W\.?[CGS]\b\.?|CE\b)", r"\1H2O"),
+    (r"\b(mm|cm|in)\.? (Hg|H2O)\b", r"\1\2"),
+    (r"(?<=/)mn\b", "min"),
+    (r"\b(ft|in)-(lb|oz)s?\b|\b(lb|oz)s?-(ft|in)\b", r"\1\4*\2\3f"),  # a torque
     (r"\b(ft|in)-(lbf|ozf)\b|\b(lbf|ozf)-(ft|in)\b|(N)-(c?m)\b", r"\1\3\5*\2\4\6"),
     (r"√(\w+)|sqrt\((\w+)\)", r"\1\2^0.5"),
+)
+_COMPOSITION = re.compile(
+    r"(?i)(?:wt|vol|mol|at|mass|Gew)[. -]*%|% ?\(?(?:[wvm]/[wvm]|wt|vol|mol)\.?\)?"
 )
 # Without ^, a power is one digit: the 15 of 30°15′ and the 30 of 1h30min are no powers.
 _PART = re.compile(
@@ -122,6 +128,11 @@ def parse_unit(written: str) -> Unit:
     text = normalised(written).replace("**", "^")
     for pattern, spelling in _REWRITTEN:
         text = re.sub(pattern, spelling, text)
+    if _COMPOSITION.fullmatch(text):
+        raise BudgetError(
+            f"{quoted(written)} would convert as any percentage does; write %, or say of what, as "
+            "in g/kg, mL/L, mmol/mol or g/dL"
+        )
     malformed = BudgetError(f"cannot read the unit {quoted(written)}; write it as in J/(kg·K)")
     groups: list[tuple[int, list[tuple[str, float]]]] = [(1, [])]
     position, way, divided = 0, 1, False
@@ -198,10 +209,21 @@ def ratio(source: Unit, target: Unit) -> float:
     clash = (len(flavours) > 1 and flavours != {"ratio", "humidity"}) or len(references) > 1
     clash = clash or (bool(source.level) != bool(target.level) and bool(source and target))
     if source.dimensions != target.dimensions or clash:
-        names = {name for unit in (source, target) for name, _ in unit.symbols}
-        hint = " (C is the coulomb and F the farad: write °C or °F)" if names & {"C", "F"} else ""
-        raise BudgetError(f"{source} cannot be converted to {target}; correct one unit{hint}")
+        remedy = f"correct one unit{hint(source, target)}"
+        raise BudgetError(f"{source} cannot be converted to {target}; {remedy}")
     return tidy(source.factor / target.factor)
+
+
+def hint(*unlike: Unit) -> str:
+    """For symbols that do not mean what a lab may think."""
+    names = {name for unit in unlike for name, _ in unit.symbols}
+    if names & {"C", "F"}:
+        return " (C is the coulomb and F the farad: write °C or °F)"
+    if names & {"slm", "slpm"}:
+        return " (slm is a throughput, as Pa·m³/s is: for a flow, write NL/min)"
+    if names & {"lb", "lbs", "oz"}:
+        return " (lb and oz are masses: for a force, write lbf or ozf)"
+    return ""
 
 
 def mix_turns_and_angles(found: Collection[Unit]) -> bool:

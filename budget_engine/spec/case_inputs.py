@@ -11,7 +11,7 @@ from budget_engine.expression import tree
 from budget_engine.quantities import formulas
 from budget_engine.quantities.amounts import OWN_VALUE, Context, conversion
 from budget_engine.quantities.formulas import Formulas
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import equipment
 from budget_engine.spec.inputs import known, lookups, own_laws
@@ -43,11 +43,10 @@ class CaseInputs:
     def __post_init__(self) -> None:
         self.items: dict[str, tuple[models.Input, Unit]] = {}
         self.waiting: dict[str, set[str]] = {}
-        for name, item in self.keys.spec.inputs.items():
+        for name in self.keys.spec.inputs:
             self.outputs.space.subject = name
             with self.problems.catch("inputs", name):
-                changed = name in self.point.inputs
-                self.items[name] = self.keys.input(name, self.point) if changed else (item, PURE)
+                self.items[name] = self.keys.input(name, self.point)
                 with at("equipment"):
                     self.outputs.space.equipment += equipment.seal(self.items[name][0].equipment)
         self.needs = {n: _needs(item, self.outputs.declared) for n, (item, _) in self.items.items()}

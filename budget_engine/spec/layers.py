@@ -9,14 +9,15 @@ from typing import Any
 import yaml
 
 from budget_engine import files, limits
-from budget_engine.errors import BudgetError, Problems, at, quoted
-from budget_engine.quantities.units import PURE, Unit, try_unit
+from budget_engine.errors import BudgetError, at, quoted
+from budget_engine.quantities.units import try_unit
 from budget_engine.spec import packs
-from budget_engine.spec.inputs import estimates
-from budget_engine.spec.points.bare_numbers import with_unit
+from budget_engine.spec.points import inherited_tables
+from budget_engine.spec.points.bare_numbers import share_on_another_scale, with_unit
+from budget_engine.spec.points.inherited_tables import unit_of
 from budget_engine.spec.points.overlay import overlay
-from budget_engine.spec.syntax import models, yaml_reader
-from budget_engine.spec.syntax.key_errors import check_format, validated
+from budget_engine.spec.syntax import yaml_reader
+from budget_engine.spec.syntax.key_errors import check_format
 from budget_engine.spec.syntax.yaml_reader import Map, Seq, Source
 
 _PATHS = {"file", "from", "profile", "logo", "mark", "rules", "language"}
@@ -188,17 +189,18 @@ def _quantity(base: Any, own: Any) -> Any:
             f"a job changes {written.text} to {own['unit']} for readings that its procedure gives; "
             "remove that `unit`, or give the readings too"
         )
+    if here and (doubt := share_on_another_scale(base, own, written, here)):
+        raise BudgetError(doubt)
     keys = overlay(base if same else with_unit(base, written), own)
     if written and "unit" not in keys:
         keys["unit"] = written.text
     return _placed(keys, own, base)
 
 
-def unit_of(keys: Mapping[str, Any]) -> Unit:
-    given = {key: keys[key] for key in ("unit", "value", "readings", "limits") if key in keys}
-    with Problems().catch():  # a mistake here is reported with its input
-        return estimates.unit_of(validated(models.Input, given))
-    return PURE
+def _fit(base: Any, own: Any) -> Any:
+    if isinstance(base, Mapping) and isinstance(own, Mapping):
+        inherited_tables.check_fit(base, own)
+    return _keys({})(base, own)
 
 
 def _coverage(base: Any, own: Any) -> Any:
@@ -211,16 +213,28 @@ def _deep(base: Any, own: Any) -> Any:
 
 
 _QUANTITIES = dict.fromkeys(("inputs", "outputs", "let"), _keys({}, _quantity))
-_budget = _keys(
+_sections = _keys(
     {
         **_QUANTITIES,
         **dict.fromkeys(("document", "policy", "monte_carlo", "rounding", "plan"), _deep),
         "coverage": _coverage,
         "points": _entries(_keys(_QUANTITIES)),
-        "fits": _entries(_keys({})),
+        "fits": _entries(_fit),
         "correlations": _entries(_keys({})),
     }
 )
+
+
+def _budget(base: Any, own: Any) -> Any:
+    inputs = base.get("inputs")
+    pins = {}
+    for name in inputs if isinstance(inputs, Mapping) else ():
+        with at("inputs", name, "table"):
+            if keys := inherited_tables.pinned(name, base, own):
+                pins[name] = _placed({**inputs[name], **keys}, inputs[name])
+    if pins:
+        base = _placed({**base, "inputs": _placed({**inputs, **pins}, inputs)}, base)
+    return _sections(base, own)
 
 
 def flattened(procedure: bytes, job: bytes, name: str) -> bytes:

@@ -6,6 +6,7 @@ from typing import Any
 
 from budget_engine.errors import BudgetError, Keys
 from budget_engine.spec import layers
+from budget_engine.spec.points import inherited_tables
 from budget_engine.spec.syntax import yaml_edit, yaml_reader
 from budget_engine.tables.selection import as_yaml
 
@@ -67,7 +68,7 @@ class Draft:
         text, keys = self._reaching(point)
         given = [_within(self.whole, "inputs", name)]
         given += [] if point is None else [_within(self.points[point], "inputs", name)]
-        units = [layers.unit_of(each) for each in given]
+        units = [inherited_tables.unit_of(each) for each in given]
         if units[-1] and "unit" not in given[-1] and not any(units[:-1]):
             text = yaml_edit.with_key(
                 text, (*keys, "inputs", name, "unit"), as_yaml(units[-1].text)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from budget_engine import files, limits, sealed
 from budget_engine.errors import BudgetError, at
 from budget_engine.quantities.ledger import Ledger
+from budget_engine.quantities.units import Unit
 from budget_engine.spec.syntax import models
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Workspace:
     calibrated: str = ""  # the date under `document`
     equipment: list[sealed.Equipment] = field(default_factory=list)  # that the inputs name
     implied: set[str] = field(default_factory=set)  # the parts and steps of complex values in use
+    first_units: dict[tuple[str, str], Unit] = field(default_factory=dict)  # of tables' columns
     draft: bool = False  # a procedure is checked, with stand-ins for what it lacks
 
     def warn(self, code: str, message: str) -> None:

@@ -50,7 +50,7 @@ def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_
         raise BudgetError(f"x has {len(xs)} values and value has {len(values)}; give one for each")
     with at(key := "expanded" if table.standard is None else "standard"):
         given, others = getattr(table, key), dict.fromkeys(("x", read_at), x.unit)
-        fit_data.check_bare(given, table.value, own.unit, space)
+        fit_data.check_bare(given, table.value, own.bare or own.unit, space)
         if own.unit.dimensions and own.unit.dimensions == x.unit.dimensions:
             _check_shares(
                 given, max(map(abs, values)) * own.unit.factor, max(map(abs, xs)) * x.unit.factor

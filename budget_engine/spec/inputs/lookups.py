@@ -9,12 +9,12 @@ from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, checked_models, measures, units
+from budget_engine.quantities import amounts, checked_models, kinds, measures, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Constant, Measure
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.quantities.units import Unit
 from budget_engine.rounding import with_unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.inputs import fit_data
@@ -61,16 +61,22 @@ def look_up(
     own = Context(
         unit, ledger, difference=item.difference, named=measures.named_as_difference(name)
     )
+    if given := item.table or item.history:
+        with at("table" if item.table else "history", "unit"):
+            own = _with_bare(own, given.unit, given.value, space)
     if item.history:
         row, unit = histories.predicted(item, own, space)
         space.pass_on(ledger)
-        return Found(_plain(item, row, unit, "history", None), ledger, repr(item.history))
+        earlier = repr((item.history.date, item.history.value))
+        return Found(_plain(item, row, unit, "history", None), ledger, earlier)
     with at("at"):
         where = _where(item, formulas, ledger, space)
     place = float(evaluate(where.node, formulas.values.__getitem__))
-    sure = where.terms and where.terms[0].declared
-    x = Context(where.unit, ledger, "x", where.terms[0].kind == "difference" if sure else None)
+    whose = str(item.at) if item.at in formulas.known else "the quantity under `at`"
+    x = Context(where.unit, ledger, "x", _is_difference(where), whose=whose)
     if item.table:
+        with at("table", "x_unit"):
+            x = _with_bare(x, item.table.x_unit, item.table.x, space)
         with at("table"):
             table = certificates.typed(item.table, x, own, space, str(item.at))
     else:
@@ -86,7 +92,8 @@ def look_up(
     offset = tree.Sum(((1, where.node), (-1, Constant(place))))
     change = tree.Product(((1, Constant(found.slope)), (1, offset)))
     plain = _plain(item, found.row, table.unit, "certificate", table.difference)
-    source = repr(item.table) if item.table else (item.from_, item.output, item.section)
+    rows = item.table and repr(item.table.model_dump(exclude={"unit", "x_unit"}))
+    source = rows or (item.from_, item.output, item.section)
     return Found(
         plain,
         ledger,
@@ -94,6 +101,30 @@ def look_up(
         None if where.fixed or not found.slope else change,
         {"error": -1, "correction": 1}.get(table.kind, 0) * (item.against != "reference"),
     )
+
+
+def _with_bare(context: Context, stated: str, series: object, space: Workspace) -> Context:
+    """A table that names no unit at all would follow each point's."""
+    if unit := context.ledger.read(units.parse_unit(stated)):
+        return replace(context, unit=context.unit or unit, bare=unit)
+    first = space.first_units.setdefault((space.subject, context.key), context.unit)
+    if first.symbols != context.unit.symbols and not fit_data.unit_of(series, space):
+        raise BudgetError(
+            f"its bare numbers would be in {first.text or 'no unit'} at one point and in "
+            f"{context.unit.text or 'no unit'} at another; give this key"
+        )
+    return context
+
+
+def _is_difference(where: Measure) -> bool | None:
+    """A table is read at a temperature, unless that is small or has the name of a difference."""
+    if not where.terms:
+        return None
+    if (term := where.terms[0]).declared:
+        return term.kind == "difference"
+    least = kinds.AMBIENT if where.unit.zero is None else kinds.SMALL
+    large = where.unit.is_temperature and term.kelvins >= least
+    return False if large and not term.named and term.kind != "difference" else None
 
 
 def check_sign(
@@ -129,7 +160,8 @@ def _check_keys(item: models.Input) -> None:
 def _where(item: models.Input, formulas: Formulas, ledger: Ledger, space: Workspace) -> Measure:
     if is_an_amount(item.at):
         value, unit = amounts.quantity(item.at)
-        unit = unit or (fit_data.unit_of(item.table.x, space) if item.table else PURE)
+        if item.table and not unit:
+            unit = units.parse_unit(item.table.x_unit) or fit_data.unit_of(item.table.x, space)
         return replace(measures.named("at", unit, value, fixed=True), node=Constant(value))
     node = parse_model(str(item.at))
     formulas.used.update(tree.names(node))

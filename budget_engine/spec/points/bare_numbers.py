@@ -1,13 +1,13 @@
 """A number with no unit keeps the unit under which it was written, when a point has another."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from budget_engine.errors import BudgetError, Problems, listed
+from budget_engine.errors import BudgetError, Problems, listed, quoted
 from budget_engine.expression import tree
-from budget_engine.quantities import amounts, formulas, units
+from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs.type_b import FORMS
 from budget_engine.spec.points.overlay import overlay
@@ -16,6 +16,7 @@ from budget_engine.spec.workspace import Workspace
 _AMOUNTS = {*FORMS, "value", "resolution", "inexactness", "sd", "low", "high", "within"}
 _AMOUNTS |= {"cmc", "target", "near"}
 _NESTED = {"components", "pooled", "tolerance", "compare", "population"}
+_OF_ITSELF = re.compile(r"(?:%|‰|ppm)(?! ?of (?!(?:the )?(?:value|reading|rdg)\b))")
 _CODE = "unit-assumed"
 
 
@@ -31,6 +32,10 @@ class BareNumbers:
         plain = overlay(base, own)
         if not here or written == here:
             return plain
+        scale = written or self.first.setdefault(self.space.subject, here)
+        named = measures.named_as_difference(self.space.subject)
+        if not named and (doubt := share_on_another_scale(base, own, scale, here)):
+            self.space.warn("temperature", doubt)
         kept = overlay(with_unit(base, written or here), own)
         bare = [key for key in plain if key != "readings" and plain[key] != kept[key]]
         if not bare:
@@ -53,6 +58,32 @@ class BareNumbers:
             message = f"stay in {written.text} where a point is in {here.text}"
             self.space.warn(_CODE, f"{subject} {message}; to say so yourself, {remedy}")
         return factor is not None
+
+
+def share_on_another_scale(
+    base: Mapping[str, Any], own: Mapping[str, Any], written: Unit, here: Unit
+) -> str:
+    """A percentage of 100 °C is not the same as one of 212 °F."""
+    keys = overlay(base, own)
+    scales = written.is_temperature and here.is_temperature and written.zero != here.zero
+    given = list(_amounts(own))
+    shares = [text for text in _amounts(keys) if text not in given and _OF_ITSELF.search(text)]
+    if not (scales and shares) or str(keys.get("difference")).lower() == "true":
+        return ""
+    return (
+        f"{quoted(shares[0])} was written for {written.text}, and is another amount in "
+        f"{here.text}; keep `unit: {written.text}`, and write {here.text} after each value. For a "
+        "difference, give `difference: true`"
+    )
+
+
+def _amounts(keys: Any) -> Iterator[str]:
+    for part in keys if isinstance(keys, list | tuple) else [keys]:
+        for key, value in part.items() if isinstance(part, Mapping) else ():
+            if key in _NESTED:
+                yield from _amounts(value)
+            elif key in _AMOUNTS and isinstance(value, str):
+                yield value
 
 
 def of_readings(own: Mapping[str, Any], written: Unit, here: Unit) -> Unit:

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from budget_engine.errors import Problems
+from budget_engine.errors import Problems, at
 from budget_engine.quantities import measures, units
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
-from budget_engine.spec.points import bare_numbers
+from budget_engine.spec.points import bare_numbers, inherited_tables
 from budget_engine.spec.points.overlay import overlay
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
@@ -27,7 +27,13 @@ class PointKeys:
 
     def input(self, name: str, point: models.Point) -> tuple[models.Input, Unit]:
         """Its keys, and the unit of its bare readings where that is not its own."""
-        base, own = self.data["inputs"][name], point.inputs[name]
+        base, own = self.data["inputs"][name], point.inputs.get(name, {})
+        if (item := self.spec.inputs[name]).table or item.history:
+            with at("table"):
+                pins = inherited_tables.pinned(name, self.data, {"inputs": point.inputs})
+            base = {**base, **pins}
+        elif name not in point.inputs:
+            return item, PURE
         keys = overlay(base, own)
         if (written := estimates.unit_of(self.spec.inputs[name])) and "unit" not in keys:
             keys["unit"] = written.text

@@ -190,6 +190,8 @@ class Table(Strict):
     expanded: Series | None = None
     k: Series | None = None
     dof: Dof | None = None
+    x_unit: Text = Field("", description="Of a bare x, in place of the unit of `at`.")
+    unit: Text = Field("", description="Of other bare numbers, in place of the input's unit.")
 
 
 class History(Strict):
@@ -197,6 +199,7 @@ class History(Strict):
         _List | Annotated[SeriesKeys, Tag("<map>")], by_shape("a list, or a file's column")
     ]
     value: Series
+    unit: Text = Field("", description="Of bare values, in place of the input's unit.")
 
 
 # Checked as an input of its own. A model that held itself would slow every start.
