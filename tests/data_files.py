@@ -26,7 +26,7 @@ TABLE_CODES = {
 }
 
 
-def xlsx(rows, hidden=(), merged=(), formats=None, hidden_columns=()):
+def xlsx(rows, hidden=(), merged=(), formats=None, hidden_columns=(), struck=()):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for row in rows:
         book.active.append(row)
@@ -38,6 +38,8 @@ def xlsx(rows, hidden=(), merged=(), formats=None, hidden_columns=()):
         book.active.merge_cells(cells)
     for cell, shown in (formats or {}).items():
         book.active[cell].number_format = shown
+    for cell in struck:
+        book.active[cell].font = openpyxl.styles.Font(strike=True)
     book.save(saved)
     return saved.getvalue()
 

@@ -106,6 +106,8 @@ class Reader:
             return angle
         text = numbers.normalised(cell)
         digits = None if is_fault(text) else numbers.digits_of(text)
+        if text.startswith("±"):
+            raise NoReading(f"{quoted(cell)} is no number with its ±")
         if (
             digits is None
             or (not digits[-1].isdigit() and digits != text)

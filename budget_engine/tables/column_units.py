@@ -22,6 +22,7 @@ _UNIT_TITLE = re.compile(r"(?:units?|einheit(?:en)?|unités?|unidad|uom)", re.I)
 _SETTING = re.compile(
     rf"[#/% ]*(?:[\w ]* )?{_UNIT_TITLE.pattern}\b(?: ?\w+(?=[:=]))?[\s:=,;]+(.+)", re.I
 )
+_AMONG_OTHERS = re.compile(rf", {_UNIT_TITLE.pattern} ?[:=][ ,]*([^,]+)", re.I)
 _NEARBY = 40  # rows above and below the readings
 
 
@@ -45,6 +46,7 @@ class Evidence:
     settings: tuple[Text, ...] = ()  # for the whole file, as in "Unit: mV"
     nearby: tuple[Text, ...] = ()
     capitals: bool = False  # whether the header has no small letters
+    thousands: bool = False  # whether the number format shows the readings in thousands
 
     def first_unit(self) -> tuple[Unit, Text] | None:
         """Where no input says what kind of unit to look for."""
@@ -66,6 +68,16 @@ class Settled:
 
 @lru_cache(maxsize=1024)
 def settle(evidence: Evidence, wanted: Unit) -> Settled:
+    settled = _by_text(evidence, wanted)
+    if not evidence.thousands or settled.doubt:
+        return settled
+    taken = settled.unit or wanted
+    doubt = f"the readings were taken as stored, in {taken.text or 'no unit'}, but their number "
+    doubt += "format shows them in thousands"
+    return replace(settled, doubt=doubt, rival=unit_words.times(taken, 1e-3))
+
+
+def _by_text(evidence: Evidence, wanted: Unit) -> Settled:
     found = _stated(evidence, wanted)
     for text in () if evidence.outright else evidence.titles:
         if scaled := unit_words.scale_in(text.text, wanted):
@@ -124,7 +136,11 @@ def _mentioned(evidence: Evidence, wanted: Unit) -> Settled:
             doubt = f"the readings were taken in {wanted.text}, but {text}, names {found[0].text}"
             return Settled(doubt=doubt, rival=found[0])
         if found and text not in evidence.settings:
-            break
+            return Settled()
+        own = text in evidence.titles or text in evidence.cells
+        if own and wanted.dimensions and (word := unit_words.unknown_in(text.text)):
+            taken = f"the readings were taken in {wanted.text}"
+            return Settled(doubt=f"{taken}, but {quoted(word)} in {text.place} may be another unit")
     return Settled()
 
 
@@ -143,8 +159,11 @@ def choices(settled: Settled, wanted: Unit) -> str:
 class ColumnUnits:
     """Gathers the evidence for one column of a table."""
 
-    def __init__(self, table: Table, column: int, beside_outright: bool = True) -> None:
-        self.table, self.column = table, column
+    def __init__(
+        self, table: Table, column: int, beside_outright: bool = True, labels: int = 0
+    ) -> None:
+        """`labels` is how many columns at the left may name a row of readings."""
+        self.table, self.column, self.labels = table, column, labels
         header = table.header
         self.title = "" if header.inherited else header.unit_title(column)
         self.beside, self.elsewhere = self._unit_columns()
@@ -158,7 +177,10 @@ class ColumnUnits:
         )
         self.titles = tuple(text for text in (*own, *[group] * merged) if text.text)
         settings, nearby = _surroundings(table)
-        self.settings, self.nearby = settings, (group, *self._neighbours(), *nearby)
+        self.settings, self.nearby = (
+            settings,
+            (group, *self._left_out(), *self._neighbours(), *nearby),
+        )
         self.capitals = not re.search("[a-z]", "".join(header.titles + header.units))
 
     def of_row(self, index: int, own: Unit | None) -> Evidence:
@@ -169,19 +191,22 @@ class ColumnUnits:
         outright = Text(titled.text, "the title") if titled else None
         if own:
             outright = Text(own.text, "the cell")
-        elif self.beside_outright and units.try_unit(beside):
+        elif self.beside_outright and titles.outright(beside):
             outright = Text(beside, "the column of units")
         shown = grid.marks.suffixes.get((grid.line(index), column), "")
-        cells = (Text(shown, "the number format"), Text(beside, "the column of units"))
+        words = [cell_at(row, i) for i in range(min(self.labels, WIDEST))]
+        named = [Text(word, "the row's label") for word in words if kind_of(word) == "text"]
+        cells = (Text(shown, "the number format"), Text(beside, "the column of units"), *named[1:])
         others = [Text(cell_at(row, i), "another column") for i in self.elsewhere]
         return Evidence(
             outright,
             self.title,
             tuple(text for text in (*cells, *self.below) if text.text),
-            self.titles,
+            (*self.titles, *named[:1]),
             self.settings,
             tuple(text for text in (*others, *self.nearby) if text.text),
             self.capitals,
+            (grid.line(index), column) in grid.marks.thousands,
         )
 
     def along_a_row(self, index: int, own: Unit | None, name: str) -> Evidence:
@@ -205,8 +230,7 @@ class ColumnUnits:
         ours = [i for i, owner in owners.items() if self._is_of_our_size(owner)]
         if len(ours) == 1:
             return ours[0], []
-        free = [i for i, owner in owners.items() if i in ours or not self._is_measured(owner)]
-        return None, [*free, *[column + 1] * (table.kind(column + 1) == "text" and bool(is_unit))]
+        return None, [*titled, *[column + 1] * (table.kind(column + 1) == "text" and bool(is_unit))]
 
     def _is_measured(self, column: int) -> bool:
         return self.table.kind(column) == "number" and not self.table.is_count(column)
@@ -224,6 +248,12 @@ class ColumnUnits:
         """A title over the whole table may give the unit of only some of its columns."""
         spanned = self.table.header.merged[self.column][:WIDEST]
         return not all(self._is_of_our_size(i) for i in spanned if self._is_measured(i))
+
+    def _left_out(self) -> list[Text]:
+        """The column's cell just above the chosen rows, which may be a row of units."""
+        table, index = self.table, int(self.table.body[0]) - 1
+        cell = cell_at(table.grid.rows[index], self.column) if index >= table.header.end else ""
+        return [Text(cell, f"row {table.grid.line(index)}")] if kind_of(cell) == "text" else []
 
     def _neighbours(self) -> list[Text]:
         header = self.table.header
@@ -252,6 +282,12 @@ def _surroundings(table: Table) -> tuple[tuple[Text, ...], list[Text]]:
         if match := _SETTING.fullmatch(text[:300]):
             parts = [part.strip() for part in re.split("[,;\t]", match[1]) if part.strip()]
             settings += [Text(part, f"the units in row {line}") for part in parts]
+        elif match := _AMONG_OTHERS.search(text[:300]):
+            settings.append(Text(match[1], f"the units in row {line}"))
         elif not numeric or _UNIT_TITLE.search(text):  # else a unit is that of the row's number
             nearby.append(Text(text, f"row {line}"))
+    for index in table.body[:_NEARBY].tolist():  # an oscilloscope's settings stand beside the rows
+        name, value = (cell_at(grid.rows[index], i) for i in (0, 1))
+        if re.fullmatch(rf"\w+ {_UNIT_TITLE.pattern}:?", name, re.I) and kind_of(value) == "text":
+            nearby.append(Text(value, f"the {name} in row {grid.line(index)}"))
     return tuple(settings), [*nearby, Text(grid.sheet, "the sheet's name")]

@@ -68,6 +68,7 @@ def _read_series(table: Table, steady: bool) -> Column:
     blocks.check_comments(table)
     blocks.check_footers(table, indices, column)
     filters.check_hidden(table, indices, [])
+    blocks.check_struck(table, indices, [column])
     if not keys.rows_stated and not keys.header:
         doubt = numeric_titles.doubt(table.grid, int(indices[0]), column)
         table.doubts += [doubt] if doubt and indices[0] == table.header.end else []
@@ -93,7 +94,7 @@ def _sign_column(table: Table, column: int) -> int | None:
     return signs.inferred(table, column, bool(table.keys.column or table.keys.cells))
 
 
-def _read_column(table: Table, column: int, sign: int | None) -> Column:
+def _read_column(table: Table, column: int, sign: int | None, labels: int = 0) -> Column:
     grid, reader = table.grid, Reader.of_column(table, column)
     limits.within(len(table.body), limits.READINGS, "readings", "choose fewer with `rows`")
     present = grid.where(table.body, lambda row: cell_at(row, column) != "")
@@ -104,7 +105,7 @@ def _read_column(table: Table, column: int, sign: int | None) -> Column:
     strays.refuse(table, reader, indices, values, column)
     if sign is not None:
         values = signs.applied(table, indices, values, sign)
-    gathered, evidence = ColumnUnits(table, column), dict[Evidence, int]()
+    gathered, evidence = ColumnUnits(table, column, labels=labels), dict[Evidence, int]()
 
     def number_of(index: int) -> int:
         own = reader.unit_in(grid.rows[index][column])
@@ -127,8 +128,10 @@ def _read_cells(grid: Grid, keys: Selection) -> tuple[Table, Column]:
     if not (columns := [column for column in wanted if table.kind(column) != "empty"]):
         raise grid.error(f"the cells {cells} are empty; choose others")
     signed = signs.stated(table)
-    parts = [_read_column(table, i, _sign_column(table, i)) for i in columns if i != signed]
+    labels = columns[0] if columns[1:] else 0
+    parts = [_read_column(table, i, _sign_column(table, i), labels) for i in columns if i != signed]
     filters.check_hidden(table, table.body, columns)
+    blocks.check_struck(table, table.body, columns)
     _check_row_formulas(table, cells)
     _check_summary_titles(table, cells)
     found = _row_by_row(parts)

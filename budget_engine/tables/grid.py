@@ -54,6 +54,8 @@ class Marks:
     merged: list[Area] = field(default_factory=list)
     formulas: dict[Place, Formula] = field(default_factory=dict)
     suffixes: dict[Place, str] = field(default_factory=dict)  # shown after a number by its format
+    thousands: set[Place] = field(default_factory=set)  # shown a thousand times smaller
+    struck: set[Place] = field(default_factory=set)
 
 
 class Rows:

@@ -54,6 +54,9 @@ def find(grid: Grid, keys: Selection, chosen: Indices, name: str | None) -> Head
         header.by_name = True
         return header
     start = _first_of_chosen(grid, chosen) if keys.rows else _first_of_body(grid)
+    for index in (start - 1,) if keys.rows_stated else (start, start - 1):
+        if numeric_titles.number_a_title(grid, index):
+            return _from_row(grid, index - 1)
     if not keys.rows_stated and numeric_titles.are_evident(grid, start):
         return _from_row(grid, start)
     if start and has_digits(grid.rows[start - 1]) and numeric_titles.are_evident(grid, start - 1):
@@ -106,6 +109,10 @@ def _may_be_titles(grid: Grid, index: int, column: int, name: str) -> bool:
     if name.isdecimal():
         return False
     below = [grid.rows[i] for i in range(index + 1, min(index + 1 + _MOST_ROWS, len(grid)))]
+    if index and below and has_digits(row):  # a label among the rows, as a plate's C
+        kinds = [[*map(kind_of, each[:WIDEST])] for each in (grid.rows[index - 1], row, below[0])]
+        if kinds[0] == kinds[1] == kinds[2] and kinds[1].count("number") > 3:
+            return False
     repeated = bool(below) and all(cell_at(each, column) == row[column] for each in below[:2])
     return is_heading(row) or not repeated
 
@@ -131,7 +138,7 @@ def _first_of_body(grid: Grid) -> int:
         raise grid.error("no numbers were found; check the file, or give its `delimiter`")
     usual = counts.most_common(1)[0][0]
     start = patterns.index(usual)
-    while start and not is_heading(grid.rows[start - 1]):
+    while start and not is_heading(_over_readings(grid, start - 1)):
         above = patterns[start - 1]
         if not any(a != "empty" and b == "number" for a, b in zip(above, usual, strict=False)):
             break
@@ -196,8 +203,8 @@ def _from_row(grid: Grid, index: int, end: int | None = None) -> Header:
 
 def _continues(grid: Grid, header: Header) -> bool:
     """Whether the next row is more of the header, and not a first reading gone wrong."""
-    row = grid.rows[header.end]
-    if _is_units(row, spelt=True):
+    row = _over_readings(grid, header.end)
+    if _is_units(row, spelt=True) or numeric_titles.number_a_title(grid, header.end):
         return True
     if not is_heading(row) or any(
         kind_of(cell) == "fault" and cell != "-" for cell in row[:WIDEST]
@@ -206,6 +213,14 @@ def _continues(grid: Grid, header: Header) -> bool:
     following = (grid.rows[i] for i in range(header.end, min(header.end + _MOST_ROWS, len(grid))))
     first: Row = next((each for each in following if has_digits(each)), [])
     return len(filled(row)) > 1 < sum(kind_of(c) in ("number", "stamp") for c in first[:WIDEST])
+
+
+def _over_readings(grid: Grid, index: int) -> Row:
+    """A row of units without the settings that an oscilloscope writes beyond the last column."""
+    row = grid.rows[index]
+    below = filled(grid.rows[index + 1]) if index + 1 < len(grid) else []
+    own = row[: below[-1] + 1] if below else row
+    return own if is_heading(own) and any(unit_words.whole(label(cell)) for cell in own) else row
 
 
 def _add_groups(grid: Grid, header: Header, index: int) -> None:
@@ -233,6 +248,8 @@ def _add_groups(grid: Grid, header: Header, index: int) -> None:
 
 def _is_units(row: Row, spelt: bool = False) -> bool:
     written = [label(cell).strip("()[] ") for cell in row[:WIDEST]]
+    if any(map(unit_words.is_numbered, written)):
+        return False
     known = [
         text
         for text in written

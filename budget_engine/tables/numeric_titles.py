@@ -2,7 +2,16 @@
 
 import re
 
-from budget_engine.tables.cells import WIDEST, Row, cell_at, has_digits, kind_of, size_of
+from budget_engine.tables.cells import (
+    WIDEST,
+    Row,
+    cell_at,
+    filled,
+    has_digits,
+    is_heading,
+    kind_of,
+    size_of,
+)
 from budget_engine.tables.grid import Doubt, Grid
 
 _TITLE = re.compile(
@@ -20,12 +29,37 @@ def are_evident(grid: Grid, index: int, named: bool = False) -> bool:
     if index and _is_like_the_readings(grid.rows[index - 1], below):
         return False
     row = grid.rows[index]
+    if _count(row) > 3 and any(size % 1 for size in _numbers(below[0]).values()):
+        return True  # as a plate's columns do
     words, apart = _words_over_digits(row, below), _stands_apart(row, below)
     if words:
         return apart or any(_TITLE.fullmatch(word) for word in words) or (named and _whole(row))
     if not has_digits(grid.rows[index + 1]) and "text" in map(kind_of, row[:WIDEST]):
         return len(row) == len(grid.rows[index + 1]) and _whole(row) and apart
     return named and _whole(row) and apart
+
+
+def number_a_title(grid: Grid, index: int) -> bool:
+    """Whether a row is the 1, 2, 3 under a title that spans several columns."""
+    if not 0 < index < len(grid) - 1 or not is_heading(above := grid.rows[index - 1]):
+        return False
+    row, below = grid.rows[index], grid.rows[index + 1]
+    if _count(row) < 2 or len(filled(row)) > len(_numbers(row)):
+        return False
+    spanned = any(not cell_at(above, column) for column in _numbers(row))
+    decimals = any(size % 1 for size in _numbers(below).values())
+    return spanned and (decimals or bool({*filled(below)} - {*filled(row)}))
+
+
+def _count(row: Row) -> int:
+    """How far the row's numbers count from 1, perhaps several times; 0 if they do not."""
+    cells = [cell_at(row, column) for column in _numbers(row)]
+    last = 0
+    for cell in cells:
+        if cell != str(last + 1) and not (cell == "1" and last > 1):
+            return 0
+        last = int(cell)
+    return last
 
 
 def doubt(grid: Grid, index: int, column: int) -> Doubt | None:

@@ -118,8 +118,8 @@ def _refuse_cell(
         )
     if not len(good):
         raise grid.error(
-            f"{reason}, nor is any other cell of column {quoted(table.title(column))}; choose "
-            "another `column`, which `budget inspect` shows",
+            f"{reason}, nor is any other cell of column {quoted(table.title(column))}; write "
+            "them as plain numbers, or choose another `column`, which `budget inspect` shows",
             grid.line(index),
         )
     lines, rows = grid.lines[good], ranges_of(grid.lines[good], _others(table, good))

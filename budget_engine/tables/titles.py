@@ -9,13 +9,14 @@ from budget_engine.quantities import units
 from budget_engine.quantities.units import Unit
 from budget_engine.tables.cells import Cell, folded, label
 
-_TRAILING_UNIT = re.compile(r"(.*?) ?(?:\((.+)\)|\[(.+)\]|(?: / ?|/| in |, )(.+)| (\S+))")
+_TRAILING_UNIT = re.compile(r"(.*?) ?(?:\((.+)\)|\[(.+)\]|(?: / ?|/| [ie]n |, )(.+)| (\S+))")
 
 
 @lru_cache(maxsize=1024)
 def _unit_text(title: str) -> tuple[str, bool]:
     """What stands where a unit would, and whether it is sure to be meant as one."""
-    if not (match := _TRAILING_UNIT.fullmatch(plain_signs(title[:200]))):
+    title = re.sub(r" ?\(k ?= ?[\d.,]+\)", "", plain_signs(title[:200]))
+    if not (match := _TRAILING_UNIT.fullmatch(title)):
         return "", False
     if not (word := match[5]):
         return next(part for part in match.groups()[1:] if part), True
@@ -26,7 +27,13 @@ def _unit_text(title: str) -> tuple[str, bool]:
 
 def unit(title: str) -> Unit | None:
     text, sure = _unit_text(title)
-    return units.try_unit(text) if sure else None
+    return outright(text) if sure else None
+
+
+def outright(text: str) -> Unit | None:
+    """A unit that an input must suit. One in ft·lb may be read from ft-lb, and in mm from mmWC."""
+    loose = re.search(r"-(?:lb|oz)s?$|^(?:lb|oz)s?-|W\.?[CGS]\.?$|CE$", text)
+    return None if loose else units.try_unit(text)
 
 
 @lru_cache(maxsize=1024)

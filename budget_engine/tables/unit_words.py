@@ -29,6 +29,18 @@ _QUANTITIES = {
 }  # fmt: skip
 _ALSO_WORDS = {"a", "in", "min", "mins", "cal", "st", "ha", "ct", "cc", "u", "day", "days", "us"}
 _ALSO_WORDS |= {"second", "minute", "hour", "count", "counts", "digit", "digits", "meter", "bar"}
+_ALSO_WORDS |= {"micrometer", "mikrometer"}
+# What labs write, and the engine does not take as it stands. It is enough to ask by.
+_LOOSE = {
+    "mil": "thou", "gr": "g", "lt": "L", "ltr": "L", "ton": "t", "gal": "US_liquid_gallon",
+    "gpm": "US_liquid_gallon/min", "gph": "US_liquid_gallon/h", "scfm": "cfm", "slm": "NL/min",
+    "slpm": "NL/min", "lph": "L/h",
+}  # fmt: skip
+_QUALIFIED = re.compile(
+    r"(.?(?:(?i:psi|bar)|Pa))(?i:[gadü]|abs|rel)|(.?[VA])(?:(?i:pp|p-p|pk|pk-pk|peak)|ss)"
+)
+_NO_UNITS = {"rms", "std", "dc", "ch", "nr", "pk", "pp", "sd", "cw", "ccw", "n/a", "s/n", "dry"}
+_NO_UNITS |= {"fwd", "bwd"}
 _SCALE = re.compile(
     r"(?:(?:(?<![a-z])x|[×*]) ?(?P<times>10{1,9}|0[.,]0*1)(?![\d.,^⁻⁰-⁹¹²³])"
     r"|(?:10 ?(?:\^|\*\*)\(?|\b1?E)(?P<power>[-+]?\d\d?)\b\)?"
@@ -46,9 +58,31 @@ def whole(text: str) -> Unit | None:
     text = _MODE.sub("", plain_signs(text[:60]).strip("()[] "))
     if match := _SPELT.fullmatch(text):
         text = _PREFIXES[match[1].lower()] + _NAMES[match[2].lower()]
-    if not (found := units.try_unit(text)):
+    if is_numbered(text) or not (found := units.try_unit(text)):
         return None
     return None if any(symbol(name).doubt for name, _ in found.symbols) else found
+
+
+def is_numbered(text: str) -> bool:
+    """R1 and V1 are names, since nobody writes a power of one."""
+    return bool(re.fullmatch(r"[^\W\d]+1", text))
+
+
+def loosely(word: str, wanted: Unit) -> list[Unit]:
+    """What psig, mVpp or gal/min comes to."""
+    plain = match[1] or match[2] if (match := _QUALIFIED.fullmatch(word)) else word
+    plain = "/".join(_LOOSE.get(part.lower().removesuffix("s"), part) for part in plain.split("/"))
+    return in_any_case(plain, wanted) if plain != word else []
+
+
+def unknown_in(title: str) -> str:
+    """What stands in brackets as a unit does, and is no word, but is no unit that we know."""
+    for text in re.findall(r"[(\[]([^\s\d()\[\]]{2,9}[23]?)[)\]]", plain_signs(title[:200])):
+        known = any(whole(part) for part in text.split("/") if part.lower() not in _ALSO_WORDS)
+        odd = re.search(r"^[a-z]{1,2}[A-Z]|[°µ]|^[b-df-hj-np-tv-z]+$", text)
+        if (known if "/" in text else odd) and text.lower() not in _NO_UNITS and not whole(text):
+            return str(text)
+    return ""
 
 
 def is_a_name(title: str) -> bool:
@@ -94,7 +128,7 @@ def stated_in(title: str, wanted: Unit) -> Unit | None:
     )
     bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
     outside = re.sub(r"[(\[].*", "", title).strip()
-    parts = [*re.split(", ?| in ", outside)[1:], *outside.split("_")[1:]]
+    parts = [*re.split(", ?| [ie]n ", outside)[1:], *outside.split("_")[1:]]
     parts += [] if is_a_name(outside) else [outside]
     parts += re.findall(r"(?<![\d.])(?<!\d )(?:° ?|\b[dD]eg ?)[CF]\b", title)
     sure = [part for part in parts if named or (len(part) > 1 and part.lower() not in _ALSO_WORDS)]
@@ -113,11 +147,15 @@ def scale_in(title: str, wanted: Unit) -> tuple[str, Unit | None] | None:
     size = (
         10.0 ** int(power) if power else float((match["times"] or match["bare"]).replace(",", "."))
     )
-    own = own or wanted
+    return f"{size:g}", times(own or wanted, size)
+
+
+def times(own: Unit, size: float) -> Unit | None:
+    """The unit with another prefix that is `size` times as large."""
     texts = [start + own.text[cut:] for cut in (0, 1) for start in ("", *"pnµmchkMG")]
     others = (alike(whole(text), own) for text in texts) if own and not own.zero else iter(())
     meant = (u for u in others if u and math.isclose(u.factor, size * own.factor) and not u.zero)
-    return f"{size:g}", next(meant, None)
+    return next(meant, None)
 
 
 def any_stated_in(title: str) -> Unit | None:
@@ -130,6 +168,7 @@ def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
     """Every unit like `wanted` that the text may name. In 'range 10 mV', mV is the range's."""
     text = plain_signs(text[:300])
     text = re.sub(r"(?i)(?:°|deg\w*) ([CF])\b", r"°\1", text)
+    text = re.sub(r"\b((?i:temp(?:erature?)?))[. ]?([CF])$", r"\1 °\2", text)
     found = []
     for match in _WORD.finditer(text):
         word, before = match[0].rstrip("."), text[: match.start()]
@@ -138,7 +177,7 @@ def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
         if word[:1].isdigit() or re.search(r"(?<![^\W\d])\d+ ?$", before) or len(word) > 14:
             continue
         if (len(word) > 1 and word.lower() not in _ALSO_WORDS) or word == "%":
-            found += in_any_case(word, wanted)
+            found += in_any_case(word, wanted) or loosely(word, wanted)
         elif lone and word.lower() != "min":
             exact = alike(whole(word), wanted)
             found += in_any_case(word, wanted) if before else [exact] if exact else []

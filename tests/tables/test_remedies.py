@@ -66,6 +66,26 @@ CASES = {
         U | {"where": {"Time": {"from": "10:00", "to": "10:30"}}},
         [A, A + B],
     ),
+    "peak to peak": ("n,U (mVpp)\n" + rows("{n},{}"), U, [MILLI, A]),
+    "a unit that is not known": ("n,U [mVz]\n" + rows("{n},{}"), U, [A]),
+    "a column of units farther off": ("U,Error,Unit\n" + rows("{},0.0{n},mV"), U, [MILLI, A]),
+    "settings beside the rows": (
+        "Length,4,,0.1,1.12\nSource,CH1,,0.2,1.15\nVertical Units,mV,,0.3,1.11\n,,,0.4,1.16\n",
+        {"column": "E"},
+        [MILLI, A],
+    ),
+    "a row of units that was left out": (
+        "U\n9.5\nmV\n" + rows("{}"),
+        U | {"header": 1, "rows": "4-7"},
+        [MILLI, A],
+    ),
+    "a format in thousands": (
+        xlsx([["U (V)"], *([x] for x in A)], formats={f"A{n}": "0.000," for n in range(2, 6)}),
+        U,
+        [MILLI, A],
+    ),
+    "a reading struck through": (xlsx([["U"], [9.5], *([x] for x in A)], struck=["A2"]), U, [A]),
+    "a dynamic reading": ("S,U\nD,1.13\n" + rows("S,{}"), U, [A, [1.13, *A]]),
     "a title over two columns": (
         xlsx([["U"], *map(list, zip(A, B, strict=True))], merged=["A1:B1"]),
         U,

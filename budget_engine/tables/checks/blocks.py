@@ -1,6 +1,7 @@
 """What stands between or below the readings: notes, further headers, comments and footers."""
 
 import re
+from collections.abc import Collection
 from itertools import pairwise
 
 import numpy as np
@@ -87,6 +88,8 @@ def check_headers(table: Table, indices: Indices, column: int) -> None:
     for index in wide[:100].tolist():
         row, title = grid.rows[index], table.title(column)
         known = [text for text in header.titles if titles.matching(row, text)[1]]
+        if index < indices[0] and not cell_at(row, column):
+            continue  # it titles only the other columns
         if not known or cell_at(row, column) == title or not indices[-1] > index:
             continue
         lines = grid.lines[indices]
@@ -103,6 +106,8 @@ def footers(table: Table, indices: Indices, column: int) -> Mask:
     """Readings in rows that lack the time or the number that the others begin with."""
     none = np.zeros(len(indices), bool)
     keyed = [i for i in range(min(column, 3)) if table.kind(i) in ("stamp", "number")]
+    if keyed and "empty" in table.kinds[keyed[0] : column] and table.kind(0) == "text":
+        return none  # settings stand beside the readings
     if not keyed or len(indices) < 3:
         return none
     grid, first = table.grid, keyed[0]
@@ -126,6 +131,21 @@ def check_footers(table: Table, indices: Indices, column: int) -> None:
         f"was read as a reading; leave it out with {others}, or keep it with "
         f"`rows: {lines[0]}-{lines[-1]}`",
     )
+
+
+def check_struck(table: Table, indices: Indices, columns: Collection[int]) -> None:
+    """A lab strikes a wrong reading through, so that it stays legible."""
+    if not table.grid.marks.struck:
+        return
+    lines = table.grid.lines[indices]
+    struck = np.isin(lines, [line for line, at in table.grid.marks.struck if at in columns])
+    if struck.any():
+        remedy = "empty its cell"
+        if not (table.keys.cells or struck.all()):
+            others = key("rows", ranges_of(lines[~struck], lines[struck]))
+            remedy += f", or leave it out with {others}"
+        rows = shortened(ranges_of(lines[struck]))
+        table.ask("odd-row", f"what is struck through in row {rows} was read too; {remedy}")
 
 
 def stretches(indices: Indices, dividers: Indices) -> list[Indices]:

@@ -88,6 +88,7 @@ def after_reading(found: PointTable, long: bool) -> None:
     table, grid = found.table, found.table.grid
     by_columns = [point.column for point in found.points if point.column is not None]
     filters.check_hidden(table, table.body, by_columns)
+    blocks.check_struck(table, table.body, by_columns or found.used)
     blocks.check_comments(table)
     if by_columns:
         return

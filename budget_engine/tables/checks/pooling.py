@@ -66,11 +66,13 @@ def division(
             continue
         cells = list(filters.labels(table, indices[places], column))
         labels = list(filter(None, dict.fromkeys(cells)))
-        if len(labels) < 2 or all(map(_is_unit_or_sign, labels)):
+        if len(labels) < 2 or all(map(signs.is_sign, labels)) or _are_units(labels):
             continue
         title = titles.without_unit(cell_at(table.header.titles, column))
         if any(map(_STAGE.search, labels)):
             return Division(column, labels)
+        if {*labels} == {"S", "D"}:  # a balance's stable and dynamic readings
+            return Division(column, ["S", "D"])
         if len(labels) == 2 and any(map(_UNSTABLE.fullmatch, labels)):
             return Division(column, sorted(labels, key=lambda t: bool(_UNSTABLE.fullmatch(t))))
         repeated = 2 * len(labels) <= len(cells)
@@ -84,10 +86,10 @@ def division(
     return None
 
 
-def _is_unit_or_sign(text: str) -> bool:
-    return signs.is_sign(text) or (
-        kind_of(text) == "text" and len(text) > 1 and bool(unit_words.whole(text))
-    )
+def _are_units(labels: list[str]) -> bool:
+    """Letters alone, as A and C, more often name channels."""
+    worded = all(kind_of(text) == "text" and unit_words.whole(text) for text in labels)
+    return worded and sum(len(text) == 1 for text in labels) < 2
 
 
 def _filled_down(cells: list[str]) -> list[str]:

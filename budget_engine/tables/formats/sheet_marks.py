@@ -5,10 +5,11 @@ import io
 import posixpath
 import re
 import zipfile
+from dataclasses import dataclass
 from xml.etree import ElementTree
 
 from budget_engine.tables.cells import column_of
-from budget_engine.tables.grid import Formula, Marks
+from budget_engine.tables.grid import Formula, Marks, Place
 from budget_engine.tables.selection import Area, area
 
 _REFERENCE = re.compile(
@@ -66,12 +67,28 @@ def of_xlsx(book: zipfile.ZipFile, title: str) -> Marks:
         place, group = (int(line), column_of(letters.decode())), _attribute(tag, b"si")
         found = formula(html.unescape(text.decode()).replace("_xlfn.", ""), *place)
         marks.formulas[place] = shared.setdefault(group, found) if group else found
-    if styles := _suffixes(book):
+    if styles := _styles(book):
         for tag in _tags(xml, b"c"):
-            if (shown := styles.get(_attribute(tag, b"s"))) and (name := _attribute(tag, b"r")):
+            style, name = styles.get(_attribute(tag, b"s")), _attribute(tag, b"r")
+            if style and name and not tag.endswith(b"/>"):
                 cell = area(name.decode())
-                marks.suffixes[cell.lines[0], cell.columns[0]] = shown
+                style.mark((cell.lines[0], cell.columns[0]), marks)
     return marks
+
+
+@dataclass(frozen=True)
+class _Style:
+    suffix: str = ""
+    thousands: bool = False
+    struck: bool = False
+
+    def mark(self, place: Place, marks: Marks) -> None:
+        if self.suffix:
+            marks.suffixes[place] = self.suffix
+        if self.thousands:
+            marks.thousands.add(place)
+        if self.struck:
+            marks.struck.add(place)
 
 
 def _sheet_path(book: zipfile.ZipFile, title: str) -> str:
@@ -83,15 +100,24 @@ def _sheet_path(book: zipfile.ZipFile, title: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", target))[1:]
 
 
-def _suffixes(book: zipfile.ZipFile) -> dict[bytes, str]:
-    """By the number of a cell's style."""
+def _styles(book: zipfile.ZipFile) -> dict[bytes, _Style]:
+    """By number, those that say something of a cell."""
     if "xl/styles.xml" not in book.namelist():
         return {}
-    root = ElementTree.fromstring(book.read("xl/styles.xml"))
+    root, found = ElementTree.fromstring(book.read("xl/styles.xml")), {}
     own = root.iterfind("{*}numFmts/{*}numFmt")
-    shown = {each.get("numFmtId"): suffix(each.get("formatCode", "")) for each in own}
-    styles = enumerate(shown.get(xf.get("numFmtId")) for xf in root.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number).encode(): text for number, text in styles if text}
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in own}
+    struck = {
+        str(number)
+        for number, font in enumerate(root.iterfind("{*}fonts/{*}font"))
+        if any(each.get("val", "1") in ("1", "true") for each in font.iterfind("{*}strike"))
+    }
+    for number, xf in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+        code = codes.get(xf.get("numFmtId"), "")
+        thousands = re.search(r"[0#],+(?![0#?,])", re.sub(r'"[^"]*"', '""', code))
+        if (style := _Style(suffix(code), bool(thousands), xf.get("fontId") in struck)) != _Style():
+            found[str(number).encode()] = style
+    return found
 
 
 def of_ods(book: zipfile.ZipFile, title: str) -> Marks:
