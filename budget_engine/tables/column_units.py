@@ -22,7 +22,7 @@ _UNIT_TITLE = re.compile(r"(?:units?|einheit(?:en)?|unités?|unidad|uom)", re.I)
 _SETTING = re.compile(
     rf"[#/% ]*(?:[\w ]* )?{_UNIT_TITLE.pattern}\b(?: ?\w+(?=[:=]))?[\s:=,;]+(.+)", re.I
 )
-_AMONG_OTHERS = re.compile(rf", {_UNIT_TITLE.pattern} ?[:=][ ,]*([^,]+)", re.I)
+_AMONG_OTHERS = re.compile(rf"[,;]\s?{_UNIT_TITLE.pattern} ?[:=][\s,;]*([^,;]+)", re.I)
 _NEARBY = 40  # rows above and below the readings
 
 

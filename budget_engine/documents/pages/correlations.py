@@ -12,8 +12,8 @@ Entry = tuple[str, str, float]  # the quantities, where their r comes from, and 
 
 
 def blocks(point: Point, style: Style) -> Iterator[Block]:
-    if entries := list(dict.fromkeys(_entries(point))):
-        names, origins, sizes = zip(*entries, strict=True)
+    if found := list(dict.fromkeys(entries(point))):
+        names, origins, sizes = zip(*found, strict=True)
         yield table(
             (),
             texts("Between", names),
@@ -22,7 +22,7 @@ def blocks(point: Point, style: Style) -> Iterator[Block]:
         )
 
 
-def _entries(point: Point) -> Iterator[Entry]:
+def entries(point: Point) -> Iterator[Entry]:
     case = point.case
     for entry in case.correlations:
         names = ", ".join(label(name, case) for name in entry.between)

@@ -21,6 +21,7 @@ from budget_engine.documents.pages import (
     checks,
     correlations,
     curves,
+    like_points,
     model,
     results,
     series,
@@ -60,9 +61,13 @@ def _sections(dossier: Dossier) -> Iterator[Section]:
     if not dossier.record.budget.has_points:
         yield from _of_point(first, style, told)
     else:
-        for point in dossier.points:
+        families = like_points.families(dossier.points, style)
+        tabled = {id(point) for family in families for point in family.others}
+        for point in (point for point in dossier.points if id(point) not in tabled):
             yield f"Point {point.name}", list(_under_one_heading(point, first, style, told))
             told.next_point()
+        for family in families:
+            yield f"Points like {family.first.name}", like_points.blocks(family, style)
     if dossier.record.plan:
         yield "Plan", checks.plan(dossier.record.plan, style)
     yield "Software and data", [labelled(*declarations.provenance(dossier))]
@@ -100,7 +105,10 @@ def _summary(dossier: Dossier) -> Iterator[Block]:
     if dossier.points[1:]:
         closing.append("A rule's reason and trace stand only at the first point that has them.")
     if dossier.points[MOST_PLOTTED:]:
-        closing.append("With this many points, only what was warned of is plotted.")
+        closing.append(
+            "With this many points, only what was warned of is plotted, and points that are "
+            "alike share tables."
+        )
     if dossier.style.comma:
         closing.append(
             "Warnings, workings and findings are quoted as the software gave them, with a decimal "

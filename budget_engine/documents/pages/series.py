@@ -37,7 +37,7 @@ def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
         yield Heading(f"Input {series.name}", 3)
         yield labelled(
             ("Used", f"{found.n} reading{'s' * (found.n > 1)}{origin}"),
-            ("Readings", _listed(values, series, style) if len(values) <= _MOST_LISTED else ""),
+            ("Readings", short_list(series, style)),
             ("Flagged and kept", _listed(flagged, series, style)),
             ("Removed", _listed(found.removed, series, style)),
             ("Rule", f"{found.rule}, which chooses the method “{found.method}”"),
@@ -52,6 +52,12 @@ def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
             yield _comparison(series, style)
         if (values or series.given.groups) and (told.plots or found.flagged or found.warnings):
             yield _picture(series, style)
+
+
+def short_list(series: Series, style: Style) -> str:
+    """The readings, unless they are many."""
+    values = series.given.values or []
+    return _listed(values, series, style) if len(values) <= _MOST_LISTED else ""
 
 
 def _listed(values: Sequence[float], series: Series, style: Style) -> str:
