@@ -14,7 +14,7 @@ from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import equipment
-from budget_engine.spec.inputs import known, lookups, own_laws
+from budget_engine.spec.inputs import estimates, known, lookups, own_laws
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
@@ -67,6 +67,8 @@ class CaseInputs:
             with self.problems.catch("inputs", name):
                 self.put(name, self._sealed(name, None))
                 self._check_estimate(name)
+                if self.point.name and not estimates.unit_of(self.items[name][0]):
+                    self.keys.check_derived(name, self.point, self.found[name].measure.unit)
                 if name not in {
                     *self.point.inputs,
                     *self.by_formula,

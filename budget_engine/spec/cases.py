@@ -240,10 +240,9 @@ class Cases:
         needs = [one.needs for one in found.values() if one.needs]
         needs += [key for fit in self.fits for key in fit.needs]
         common = self._common(point, inputs)
-        homes = getattr(self.data.get("inputs"), "files", {})
-        sources = {
-            n: Path(homes[n]).resolve() for n in common & homes.keys() if _is_standard(own.get(n))
-        }
+        homes = {name: file for file in self.chain.open_files[-1:] for name in common}
+        homes |= {n: Path(f) for n, f in getattr(self.data.get("inputs"), "files", {}).items()}
+        sources = {n: homes[n].resolve() for n in common & homes.keys() if _is_standard(own.get(n))}
         return Part(case, outputs.known, outputs.values, needs, common, sources)
 
     @property

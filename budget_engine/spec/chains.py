@@ -132,7 +132,7 @@ class Chain:
         by_file: dict[Path, list[Upstream]] = {}
         for key in keys:
             by_file.setdefault(key[0], []).append(self._inlined[key])
-        self._check_procedures(list(by_file))
+        self._check_procedures([part, *(self._files[file][0] for file in by_file)])
         cases = [part.case]
         for key in keys:
             if self._inlined[key] is (points := by_file[key[0]])[0]:
@@ -150,9 +150,9 @@ class Chain:
         }
         return part.case.model_copy(update=merged)
 
-    def _check_procedures(self, jobs: list[Path]) -> None:
+    def _check_procedures(self, jobs: list[Part]) -> None:
         """Each job has its own copy of its procedure's inputs."""
-        homes = Counter(pair for job in jobs for pair in self._files[job][0].homes.items())
+        homes = Counter(pair for job in jobs for pair in job.homes.items())
         for file in dict.fromkeys(home for (_, home), count in homes.items() if count > 1):
             names = sorted(
                 name for (name, home), count in homes.items() if count > 1 and home == file

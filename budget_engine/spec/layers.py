@@ -10,12 +10,8 @@ import yaml
 
 from budget_engine import files, limits
 from budget_engine.errors import BudgetError, at, quoted
-from budget_engine.quantities.units import try_unit
 from budget_engine.spec import packs
-from budget_engine.spec.points import inherited_tables
-from budget_engine.spec.points.bare_numbers import share_on_another_scale, with_unit
-from budget_engine.spec.points.inherited_tables import unit_of
-from budget_engine.spec.points.overlay import overlay
+from budget_engine.spec.points import inherited_tables, job_units
 from budget_engine.spec.syntax import yaml_reader
 from budget_engine.spec.syntax.key_errors import check_format
 from budget_engine.spec.syntax.yaml_reader import Map, Seq, Source
@@ -153,10 +149,18 @@ def _keys(merges: Mapping[str, Merge], others: Merge = lambda _, own: own) -> Me
     def merge(base: Any, own: Any) -> Any:
         if not (isinstance(base, Mapping) and isinstance(own, Mapping)):
             return own
-        both = {key: merges.get(key, others)(base[key], own[key]) for key in own if key in base}
+        both = {}
+        for key in (key for key in own if key in base):
+            with at(key):
+                both[key] = merges.get(key, others)(base[key], own[key])
         return _placed({**base, **own, **both}, own, base)
 
     return merge
+
+
+def _matched(base: list[Any], own: Any) -> bool:
+    lists = (list(map(_name, each)) if isinstance(each, list) else [None] for each in (base, own))
+    return all(all(names) and len(set(names)) == len(names) for names in lists)
 
 
 def _entries(merge_one: Merge) -> Merge:
@@ -165,9 +169,9 @@ def _entries(merge_one: Merge) -> Merge:
     def merge(base: Any, own: Any) -> Any:
         if not (isinstance(base, list) and isinstance(own, list)):
             return merge_one(base, own)
-        names = [list(map(_name, entries)) for entries in (base, own)]
-        if not all(all(each) and len(set(each)) == len(each) for each in names):
+        if not _matched(base, own):
             return own
+        names = [list(map(_name, entries)) for entries in (base, own)]
         changed = dict(zip(names[1], own, strict=True))
         kept = [
             merge_one(e, changed.pop(n)) if n in changed else e
@@ -179,22 +183,15 @@ def _entries(merge_one: Merge) -> Merge:
 
 
 def _quantity(base: Any, own: Any) -> Any:
-    """A bare number keeps the unit under which it was written."""
     if not (isinstance(base, Mapping) and isinstance(own, Mapping)):
         return own
-    written, here = unit_of(base), try_unit(str(own.get("unit", "")))
-    same = not (written and here) or written.dimensions != here.dimensions or written == here
-    if not same and "readings" in base and not own.keys() & {"readings", "value", "from"}:
-        raise BudgetError(
-            f"a job changes {written.text} to {own['unit']} for readings that its procedure gives; "
-            "remove that `unit`, or give the readings too"
-        )
-    if here and (doubt := share_on_another_scale(base, own, written, here)):
-        raise BudgetError(doubt)
-    keys = overlay(base if same else with_unit(base, written), own)
-    if written and "unit" not in keys:
-        keys["unit"] = written.text
-    return _placed(keys, own, base)
+    return _placed(job_units.laid_over(job_units.quantity(base, own), own), own, base)
+
+
+def _at_a_point(base: Any, own: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(own, Mapping)):
+        return own
+    return _placed(job_units.laid_over(base, own), own, base)
 
 
 def _fit(base: Any, own: Any) -> Any:
@@ -218,7 +215,7 @@ _sections = _keys(
         **_QUANTITIES,
         **dict.fromkeys(("document", "policy", "monte_carlo", "rounding", "plan"), _deep),
         "coverage": _coverage,
-        "points": _entries(_keys(_QUANTITIES)),
+        "points": _entries(_keys(dict.fromkeys(("inputs", "outputs"), _keys({}, _at_a_point)))),
         "fits": _entries(_fit),
         "correlations": _entries(_keys({})),
     }
@@ -234,7 +231,28 @@ def _budget(base: Any, own: Any) -> Any:
                 pins[name] = _placed({**inputs[name], **keys}, inputs[name])
     if pins:
         base = _placed({**base, "inputs": _placed({**inputs, **pins}, inputs)}, base)
+    job_units.check_limits(base, own)
+    if "points" in base:
+        with at("points"):
+            base = _placed({**base, "points": _points(base, own)}, base)
     return _sections(base, own)
+
+
+def _points(base: Any, own: Any) -> Any:
+    """The procedure's points, as far as the job keeps them, in the units that it wrote them in."""
+    points, changes = base["points"], own.get("points")
+    if isinstance(points, Mapping) and not isinstance(changes, list):
+        changes = changes if isinstance(changes, Mapping) else {}
+        return job_units.of_point(points, changes, base, own)
+    if not isinstance(points, list) or not (changes is None or _matched(points, changes)):
+        return points
+    named = {_name(point): point for point in changes or ()}
+    return [
+        job_units.of_point(point, named.get(_name(point), {}), base, own)
+        if isinstance(point, Mapping)
+        else point
+        for point in points
+    ]
 
 
 def flattened(procedure: bytes, job: bytes, name: str) -> bytes:

@@ -151,7 +151,7 @@ class _Join:
         own = [point for point in self.points if point not in sharing]
         parts = [f"one quantity, shared by {listed(p.case.label for p in sharing)}"] * bool(sharing)
         parts += [f"a separate quantity at {listed(p.case.label for p in own)}"] * bool(own)
-        reason = ", as `shared` says" * declared
+        reason = ", as `shared` or a formula says" * declared
         self.trace.append(f"{self.points[0].file}: {what} is {', and '.join(parts)}{reason}.")
 
     def correlations(self) -> Iterator[sealed.Correlation]:

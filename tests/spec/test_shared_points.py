@@ -101,5 +101,5 @@ def test_a_shared_error_keeps_its_law_in_monte_carlo_and_is_traced(chained):
     assert result.outputs["S"].monte_carlo.interval == approx([30 - 2.85, 30 + 2.85], abs=0.02)
     assert result.outputs["D"].u == approx(1 / math.sqrt(3))
     assert result.sharing == [
-        "up.yaml: the error of ref is one quantity, shared by A, B, as `shared` says."
+        "up.yaml: the error of ref is one quantity, shared by A, B, as `shared` or a formula says."
     ]

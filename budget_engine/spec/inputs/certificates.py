@@ -55,7 +55,9 @@ def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_
             _check_shares(
                 given, max(map(abs, values)) * own.unit.factor, max(map(abs, xs)) * x.unit.factor
             )
-        sizes = fit_data.sizes(given, values, replace(own, key=key, others=others), space, xs)
+        space.subject, zero = f"{subject} ({key})", _zero_of(table, x, space)
+        context = replace(own, key=key, others=others)
+        sizes = fit_data.sizes(given, values, context, space, [place - zero for place in xs])
     with at("k"):
         factors = fit_data.sizes(table.k or "1", values, Context(units.PURE), space)
         if not all(factors):
@@ -65,6 +67,13 @@ def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_
     us = [size / k for size, k in zip(sizes, factors, strict=True)]
     rows = [Row(*row, table.dof or math.inf) for row in zip(xs, values, us, strict=True)]
     return Rows(rows, own.unit, found["value"].source or "its table")
+
+
+def _zero_of(table: models.Table, x: Context, space: Workspace) -> float:
+    """A share of x is taken on the scale that the table is written in, and not on that of `at`."""
+    written = fit_data.unit_of(table.x, space) or x.bare
+    scales = written.is_temperature and x.unit.is_temperature and not x.difference
+    return units.offset(written, x.unit) if scales else 0
 
 
 def _check_shares(given: object, value: float, x: float) -> None:

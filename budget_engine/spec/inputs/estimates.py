@@ -74,7 +74,7 @@ def seal(
     own = []
     with problems.catch():
         if item.counts is not None or item.samples is not None:
-            value, part = own_laws.seal(item, context, space)
+            value, part = own_laws.seal(item, replace(context, bare=given.bare), space)
             own, fields["value"], context = [part], value, replace(context, value=value)
         else:
             fields["value"] = estimate = _value(item, context)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from budget_engine.errors import BudgetError, Problems, listed, quoted
+from budget_engine.errors import BudgetError, Problem, Problems, listed, quoted
 from budget_engine.expression import tree
 from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit
@@ -88,7 +88,7 @@ def _amounts(keys: Any) -> Iterator[str]:
 
 def of_readings(own: Mapping[str, Any], written: Unit, here: Unit) -> Unit:
     """The unit of bare readings at a point, where it is not the point's."""
-    inherited = "readings" not in own and written != here
+    inherited = not own.keys() & {"readings", "samples"} and written != here
     return written if inherited and here and _factor(written, here) is not None else PURE
 
 
@@ -99,6 +99,27 @@ def _factor(source: Unit, target: Unit) -> float | None:
         return units.ratio(source, target)
     except BudgetError:
         return None
+
+
+def with_compared(base: Mapping[str, Any], own: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A bare uncertainty under `compare` is in its value's unit, which a new value may change."""
+    old, new = base.get("compare"), own.get("compare")
+    if not (isinstance(old, Mapping) and isinstance(new, Mapping) and "value" in new):
+        return base
+    stated = units.try_unit(str(base.get("unit", ""))) or PURE
+    written, here = _unit_in(old.get("value")) or stated, _unit_in(new["value"])
+    if written:
+        return {**base, "compare": with_unit(old, written)}
+    if here and "value" in old and overlay(with_unit(old, here), new) != overlay(old, new):
+        message = f"its bare uncertainty would now be in {here.text}; write it with its unit"
+        raise BudgetError(Problem(message, ("compare",)))
+    return base
+
+
+def _unit_in(value: object) -> Unit:
+    with Problems().catch():  # it is a formula, or a mistake that is reported later
+        return amounts.quantity(value)[1]
+    return PURE
 
 
 def with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
@@ -126,7 +147,7 @@ def with_unit(keys: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
     def nested(written: Any) -> Any:
         if isinstance(written, Mapping):
             earlier = {"unit": unit.text} if "readings" in written else {}  # under `pooled`
-            return earlier | with_unit(written, unit)
+            return earlier | with_unit(written, _unit_in(written.get("value")) or unit)
         return [nested(part) for part in written]
 
     return {

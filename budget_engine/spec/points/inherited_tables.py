@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from budget_engine.errors import BudgetError, Problem, Problems
+from budget_engine.errors import BudgetError, Problems
 from budget_engine.expression import tree
 from budget_engine.quantities import formulas, numbers, units
 from budget_engine.quantities.units import PURE, Unit
@@ -16,7 +16,7 @@ Keys = Mapping[str, Any]
 
 
 def unit_of(keys: Keys) -> Unit:
-    given = {key: keys[key] for key in ("unit", "value", "readings", "limits") if key in keys}
+    given = {key: keys[key] for key in ("unit", "value", "readings", "samples", "limits") if key in keys}
     with Problems().catch():  # a mistake here is reported with its input
         return estimates.unit_of(validated(models.Input, given))
     return PURE
@@ -24,45 +24,63 @@ def unit_of(keys: Keys) -> Unit:
 
 def pinned(name: str, base: Keys, own: Keys) -> Keys:
     """An input of the budget `base`, with those units of its table that `own` would change."""
-    keys = _section(base, "inputs")[name]
+    keys = section_of(base, "inputs")[name]
     kind = next((k for k in ("table", "history") if isinstance(keys.get(k), Mapping)), None)
-    changes = _section(own, "inputs").get(name, {})
+    changes = section_of(own, "inputs").get(name, {})
     if not kind or changes.keys() & {"table", "history", "value", "readings", "from"}:
         return {}
-    found = {"unit": unit.text} if (unit := _changed(name, base, own)) else {}
+    found = {"unit": unit.text} if (unit := changed(name, base, own)) else {}
     if kind == "table" and "x_unit" not in keys[kind] and may_be_bare(keys[kind].get("x")):
         place = str(keys.get("at")).strip()
-        if unit := _changed(place, base, own):
+        if str(changes.get("at", place)).strip() != place:
+            found |= _unit_at(place, base)
+        elif unit := changed(place, base, own):
             found["x_unit"] = unit.text
-        elif moved := next((n for n in _rested_on(place, base) if _changed(n, base, own)), None):
+        elif moved := next((n for n in rested_on(place, base) if changed(n, base, own)), None):
             message = f"x is in the unit of `at`, but {moved} changes its unit; give `x_unit`"
             raise BudgetError(message)
     return {kind: found | dict(keys[kind])} if found else {}
 
 
-def _section(budget: Keys, key: str) -> Keys:
+def _unit_at(place: str, base: Keys) -> Keys:
+    """For a table that is now read somewhere else."""
+    keys = quantities(base).get(place)
+    if unit := unit_of({"value": place} if keys is None else keys):
+        return {"x_unit": unit.text}
+    if any(unit_of(quantities(base).get(name, {})) for name in rested_on(place, base)):
+        raise BudgetError("x is in the unit of `at`, but `at` is changed; give `x_unit`")
+    return {}
+
+
+def quantities(budget: Keys) -> Keys:
+    sections = (section_of(budget, key) for key in ("outputs", "let", "inputs"))
+    return {name: keys for section in sections for name, keys in section.items()}
+
+
+def section_of(budget: Keys, key: str) -> Keys:
     found = budget.get(key)
     entries = found.items() if isinstance(found, Mapping) else ()
     return {name: keys if isinstance(keys, Mapping) else {"model": keys} for name, keys in entries}
 
 
-def _changed(name: str, base: Keys, own: Keys) -> Unit:
+def changed(name: str, base: Keys, own: Keys) -> Unit:
     """The unit under which the quantity was written, if it now has another."""
-    before, after = ({**_section(b, "let"), **_section(b, "inputs")} for b in (base, own))
+    before, after = quantities(base), quantities(own)
     here = units.try_unit(str(after.get(name, {}).get("unit", "")))
     written = unit_of(before.get(name, {})) if here else PURE
     return written if here and written.symbols != here.symbols else PURE
 
 
-def _rested_on(formula: str, base: Keys) -> list[str]:
+def rested_on(formula: str, base: Keys) -> list[str]:
     """The names that give a formula its unit."""
-    helpers, found, waiting = _section(base, "let"), list[str](), [formula]
+    helpers = {**section_of(base, "outputs"), **section_of(base, "let")}
+    found, waiting = list[str](), [formula]
     while waiting:
         node = formulas.parsed(waiting.pop())
         for name in (name for name in (tree.names(node) if node else ()) if name not in found):
             found.append(name)
             if name in helpers and "unit" not in helpers[name]:
-                waiting.append(str(helpers[name].get("model")))
+                waiting.append(str(helpers[name].get("model", "")))
     return found
 
 
@@ -83,7 +101,7 @@ def check_fit(base: Keys, own: Keys) -> None:
                     f"a job changes {written.text} to {here.text or 'no unit'} for the `{key}` "
                     f"that its procedure gives; write that with its unit, or give `{key}` here too"
                 )
-                raise BudgetError(Problem(message, ("fits",)))
+                raise BudgetError(message)
 
 
 def _axis_unit(fit: Keys, axis: str) -> Unit:

@@ -17,6 +17,7 @@ _RIVALS = (
 )
 _OF_A_FORM = {*FORMS, "k", "probability", "distribution", "beta", "inexactness"}
 PARTS = ("modulus", "phase", "real", "imag")  # of a complex input
+_ALIKE = {("half_width", "limits"): "rectangular", ("standard", "expanded", "rms"): "normal"}
 _OF_READINGS = {"law", "pooled", "policy"}
 
 
@@ -58,3 +59,23 @@ def _components(base: list[Any], own: list[Any]) -> list[Any]:
     changed = {part["name"]: part for part in own}
     kept = [overlay(part, changed.pop(part["name"], {})) for part in base]
     return kept + list(changed.values())
+
+
+def dropped_law(base: Mapping[str, Any], own: Mapping[str, Any]) -> str:
+    """A new form starts afresh, which surprises where the old distribution would suit it too."""
+    for forms, usual in _ALIKE.items():
+        old, new = base.keys() & forms, own.keys() & forms
+        law = str(base.get("distribution", usual)).lower()
+        if old and new and old != new and law != usual and "distribution" not in own:
+            return (
+                f"`{min(new)}` replaces `{min(old)}` with its `distribution: {law}`, and is "
+                f"{usual} by itself; give `distribution` beside it"
+            )
+    lists = [keys.get("components") for keys in (base, own)]
+    before, after = (
+        {str(p.get("name")): p for p in parts if isinstance(p, Mapping) and "name" in p}
+        if isinstance(parts, list)
+        else {}
+        for parts in lists
+    )
+    return next(filter(None, (dropped_law(before[n], after[n]) for n in after if n in before)), "")

@@ -11,7 +11,7 @@ from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points import bare_numbers, inherited_tables
-from budget_engine.spec.points.overlay import overlay
+from budget_engine.spec.points.overlay import dropped_law, overlay
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
 from budget_engine.spec.workspace import Workspace
@@ -34,6 +34,8 @@ class PointKeys:
             base = {**base, **pins}
         elif name not in point.inputs:
             return item, PURE
+        if doubt := dropped_law(base, own):
+            self.space.warn("distribution-dropped", doubt)
         keys = overlay(base, own)
         if (written := estimates.unit_of(self.spec.inputs[name])) and "unit" not in keys:
             keys["unit"] = written.text
@@ -52,10 +54,17 @@ class PointKeys:
         for name, item in self.spec.outputs.items():
             with problems.catch("outputs", name):
                 if name in point.outputs:
-                    keys = overlay(self.data["outputs"][name], point.outputs[name])
+                    keys = overlay(self._output(name, point), point.outputs[name])
                     item = validated(models.Output, keys)
                 items[name] = item
         return items
+
+    def _output(self, name: str, point: models.Point) -> Mapping[str, Any]:
+        return bare_numbers.with_compared(self.data["outputs"][name], point.outputs.get(name, {}))
+
+    def check_derived(self, name: str, point: models.Point, here: Unit) -> None:
+        """For an input whose unit comes from an upstream budget or a formula."""
+        self.bare.laid_over(self.data["inputs"][name], point.inputs.get(name, {}), PURE, here)
 
     def limits(
         self, point: models.Point, inputs: Mapping[str, Known], outputs: Outputs
@@ -71,8 +80,11 @@ class PointKeys:
         written = self._units(own | self._as_written(point), inputs, outputs)
         for name in (name for name in limited if name in here):
             self.space.subject, changes = name, point.outputs.get(name, {})
-            if (unit := written.get(name, PURE)) != here[name]:
-                keys = self.bare.laid_over(self.data["outputs"][name], changes, unit, here[name])
+            unit = written.get(name, PURE)
+            if unit and self.bare.first.setdefault(name, unit) != unit:  # it follows a chain
+                unit = PURE
+            if unit != here[name]:
+                keys = self.bare.laid_over(self._output(name, point), changes, unit, here[name])
                 items[name] = validated(models.Output, keys)
         return items, plan and self._plan(plan, written, here)
 
