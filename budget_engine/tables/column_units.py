@@ -64,6 +64,7 @@ class Settled:
     source: Text | None = None
     doubt: str = ""  # a warning, which lacks its remedy
     rival: Unit | None = None
+    share: str = ""  # the % or ppm of a title such as "U (% of reading)"
 
 
 @lru_cache(maxsize=1024)
@@ -82,6 +83,10 @@ def _by_text(evidence: Evidence, wanted: Unit) -> Settled:
     for text in () if evidence.outright else evidence.titles:
         if scaled := unit_words.scale_in(text.text, wanted):
             return _scaled(text, *scaled, found[0][0] if found else None, wanted)
+    for text in evidence.titles if wanted.dimensions or wanted.flavour == "humidity" else ():
+        if not (evidence.outright or found) and (share := unit_words.share_in(text.text)):
+            said = f"the numbers were taken in {wanted.text}, but {text}, gives shares"
+            return Settled(doubt=said, share=share)
     if evidence.outright:
         unit, source = units.parse_unit(evidence.outright.text), evidence.outright
     elif found:
@@ -132,6 +137,8 @@ def _mentioned(evidence: Evidence, wanted: Unit) -> Settled:
     texts = (*evidence.cells, *evidence.titles, *evidence.settings, *evidence.nearby)
     for text in texts if wanted else ():
         found = unit_words.mentioned_in(text.text, wanted)
+        if text in evidence.cells or text in evidence.settings:  # where IN is no word
+            found = found or unit_words.in_any_case(text.text, wanted)
         if found and not any(unit_words.same(unit, wanted) for unit in found):
             doubt = f"the readings were taken in {wanted.text}, but {text}, names {found[0].text}"
             return Settled(doubt=doubt, rival=found[0])
@@ -148,6 +155,12 @@ def row_of_units(table: Table) -> int | None:
     """Where each column is a point, a row called Unit may give each its own."""
     labels = ((i, cell_at(table.grid.rows[i], 0)) for i in table.body[:_NEARBY].tolist())
     return next((index for index, text in labels if _UNIT_TITLE.fullmatch(text.rstrip(":"))), None)
+
+
+def column_of_units(table: Table) -> int | None:
+    """Or a column called Unit may give each row its own."""
+    names = table.grid.rows[table.header.index or 0]
+    return 1 if _UNIT_TITLE.fullmatch(cell_at(names, 1)) and table.kind(1) != "number" else None
 
 
 def choices(settled: Settled, wanted: Unit) -> str:

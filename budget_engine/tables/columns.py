@@ -69,6 +69,7 @@ def _read_series(table: Table, steady: bool) -> Column:
     blocks.check_footers(table, indices, column)
     filters.check_hidden(table, indices, [])
     blocks.check_struck(table, indices, [column])
+    blocks.check_voided(table, indices)
     if not keys.rows_stated and not keys.header:
         doubt = numeric_titles.doubt(table.grid, int(indices[0]), column)
         table.doubts += [doubt] if doubt and indices[0] == table.header.end else []

@@ -34,6 +34,7 @@ class Table:
     header: Header
     body: Indices  # of the grid's rows
     doubts: list[Doubt] = field(default_factory=list)
+    of_points: bool = False
 
     def ask(self, code: str, message: str) -> None:
         if (doubt := Doubt(code, message)) not in self.doubts:
@@ -100,6 +101,7 @@ class Table:
             [f"{cell_at(upper, i)} {cell}".strip() for i, cell in enumerate(lower)]
             for upper, lower in (
                 (header.groups, header.titles),
+                (list(map(titles.without_unit, header.groups)), header.titles),
                 *((header.groups, row) for row in header.below[:1]),
                 *((header.titles, row) for row in header.below[:1]),
             )
@@ -136,10 +138,13 @@ class Table:
         if len(spanned) > 1 and titles.matching([self.header.groups[column]], name)[1]:
             first, last = letters_of(spanned[0]), letters_of(spanned[-1])
             lines = self.grid.lines[self.body[[0, -1]]]
+            every = f"`cells: {first}{lines[0]}:{last}{lines[1]}`"
+            if self.of_points:
+                every = key("columns", list(map(letters_of, spanned)))
             self.ask(
                 "header",
                 f"{quoted(name)} spans the columns {first} to {last}, and only {first} was read; "
-                f"write `column: {first}`, or `cells: {first}{lines[0]}:{last}{lines[1]}` for all",
+                f"write `column: {first}`, or {every} for all",
             )
         return column
 

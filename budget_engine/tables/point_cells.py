@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError, at, quoted, suggest
 from budget_engine.quantities.units import Unit
-from budget_engine.tables import column_units, columns, filters, signs, strays, titles, unit_words
+from budget_engine.tables import column_units, columns, filters, signs, strays, titles
 from budget_engine.tables.cell_numbers import NoReading, Reader
 from budget_engine.tables.cells import Cell, cell_at, filled, kind_of, label
 from budget_engine.tables.checks import widths
-from budget_engine.tables.column_units import ColumnUnits, Evidence, Text
 from budget_engine.tables.grid import Grid, Indices
 from budget_engine.tables.headers import Header
 from budget_engine.tables.layout import Table
+from budget_engine.tables.point_units import PointUnits
 from budget_engine.tables.selection import Selection, key, ranges_of, within
 
 Place = tuple[int, int]  # the index of a grid's row, and a column
@@ -38,16 +38,18 @@ class PointTable:
     points: list[PointCells]
     named_by: list[int] = field(default_factory=list)
     used: set[int] = field(default_factory=set)  # the columns that a budget has asked for
-    _units: dict[int, ColumnUnits] = field(default_factory=dict)
     _signs: dict[int, int | None] = field(default_factory=dict)
     _columns: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.reader = Reader(self.table)
+        self._units = PointUnits(self.table, any(p.column is not None for p in self.points[:1]))
+        self.table.of_points = True
 
-    def places(self, point: PointCells, names: Sequence[str]) -> list[Place]:
+    def places(self, point: PointCells, names: Sequence[str], series: bool) -> list[Place]:
         if point.column is not None:
-            return [(row, point.column) for name in names for row in self._rows_called(point, name)]
+            rows = (row for name in names for row in self._rows_called(point, name, series))
+            return [(row, point.column) for row in rows]
         wanted = [self._column(name) for name in names]
         return [(row, column) for row in point.rows for column in wanted]
 
@@ -71,9 +73,11 @@ class PointTable:
                 widths.check_header(self.table, column)
         return self._columns[name]
 
-    def _rows_called(self, point: PointCells, name: str) -> list[int]:
+    def _rows_called(self, point: PointCells, name: str, series: bool) -> list[int]:
         table, grid = self.table, self.table.grid
         labels = [cell_at(grid.rows[index], 0) for index in point.rows]
+        if series and grid.marks.merged:
+            labels = list(filters.labels(table, table.body, 0))
         if found := titles.matching(labels, name)[1]:
             return [point.rows[place] for place in found]
         if name == "all":
@@ -83,12 +87,16 @@ class PointTable:
                 values = self.reader.values(present, column)
                 strays.refuse(table, self.reader, present, values, column, by_value=False)
             return point.rows
+        if titles.matching(grid.rows[top := table.header.index or 0][:1], name)[1]:
+            return [top]  # the points' names are their nominal values too
         if not name[:1].isdigit():
             known = filter(None, labels)
             raise BudgetError(f"no row is called {quoted(name)}; {suggest(name, known)}")
         return [int(index) for index in table.body[within(grid.lines[table.body], name)]]
 
-    def amount(self, point: PointCells, place: Place, wanted: Unit, stated: str = "") -> str | None:
+    def amount(
+        self, point: PointCells, place: Place, wanted: Unit, stated: str, is_estimate: bool
+    ) -> str | None:
         """As a budget would write it. A bare number is in `stated`, or else in `wanted`."""
         (index, column), grid = place, self.table.grid
         row = grid.rows[index]
@@ -100,22 +108,7 @@ class PointTable:
         number = as_written(value, text)
         if stated:
             return f"{number} {stated}"
-        evidence = self._evidence(point, place, own)
-        try:
-            settled = column_units.settle(evidence, wanted)
-        except BudgetError as error:
-            raise grid.error(
-                f"{quoted(evidence.title)}: {error}; put its unit in brackets"
-            ) from None
-        if settled.doubt:
-            holder = self.table.title(column) if point.column is None else cell_at(row, 0)
-            self.table.ask(
-                "column-unit",
-                f"under {quoted(holder)}, {settled.doubt}; give `unit` beside its "
-                f"`{'column' if point.column is None else 'row'}`: "
-                + column_units.choices(settled, wanted),
-            )
-        unit = unit_words.alike(settled.unit, wanted) or settled.unit
+        unit = self._units.of_cell(index, column, own, wanted, value if is_estimate else None)
         return f"{number} {unit.text}" if unit else number
 
     def texts(self, point: PointCells, name: str) -> set[str]:
@@ -148,20 +141,6 @@ class PointTable:
                     None if table.keys.sign else signs.inferred(table, column, True)
                 )
         return self._signs[column]
-
-    def _evidence(self, point: PointCells, place: Place, own: Unit | None) -> Evidence:
-        index, column = place
-        if column not in self._units:
-            self._units[column] = ColumnUnits(self.table, column, beside_outright=False)
-        if point.column is None:
-            return self._units[column].of_row(index, own)
-        name = cell_at(self.table.grid.rows[index], 0)
-        found, titled = self._units[column].along_a_row(index, own, name), titles.unit(name)
-        outright = found.outright or (Text(titled.text, "the row's label") if titled else None)
-        if (line := column_units.row_of_units(self.table)) is not None:
-            shown = Text(cell_at(self.table.grid.rows[line], column), "the row of units")
-            found = replace(found, cells=(shown, *found.cells))
-        return replace(found, outright=outright, title=name)
 
 
 def as_written(value: float, text: str) -> str:
@@ -228,7 +207,8 @@ def by_columns(grid: Grid, keys: Selection) -> PointTable:
     # A point's name, such as "10 mV", gives no unit to its column.
     table = filters.narrowed(Table(grid, keys, Header(top, end=top + 1), body))
     labelled = table.kinds[0] != "number" or table.is_count(0)
-    skipped = grid.marks.hidden_columns if keys.hidden == "skip" else set()
+    hidden = grid.marks.hidden_columns if keys.hidden == "skip" else set()
+    skipped = {*hidden, column_units.column_of_units(table)}
     points = [
         PointCells(name, table.body.tolist(), column)
         for column, name in enumerate(map(label, grid.rows[top]))

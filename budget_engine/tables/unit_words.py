@@ -34,8 +34,15 @@ _ALSO_WORDS |= {"micrometer", "mikrometer"}
 _LOOSE = {
     "mil": "thou", "gr": "g", "lt": "L", "ltr": "L", "ton": "t", "gal": "US_liquid_gallon",
     "gpm": "US_liquid_gallon/min", "gph": "US_liquid_gallon/h", "scfm": "cfm", "slm": "NL/min",
-    "slpm": "NL/min", "lph": "L/h",
+    "slpm": "NL/min", "lph": "L/h", "zoll": "in", "pouce": "in", "pulg": "in", "pulgada": "in",
 }  # fmt: skip
+_CYRILLIC = {
+    "мк": "µ", "мин": "min", "бар": "bar", "Ом": "Ω", "Вт": "W", "Гц": "Hz", "Па": "Pa", "м": "m",
+    "к": "k", "М": "M", "н": "n", "В": "V", "А": "A", "г": "g", "Н": "N", "с": "s", "л": "L",
+}  # fmt: skip
+_SHARE = re.compile(
+    r"(%|‰|ppm) ?(?:of\b|v\.|vo[mn]\b|d[eu]\b|F\.?S|rdg|rd\b|reading|range|span|rel|MW\b)", re.I
+)
 _QUALIFIED = re.compile(
     r"(.?(?:(?i:psi|bar)|Pa))(?i:[gadü]|abs|rel)|(.?[VA])(?:(?i:pp|p-p|pk|pk-pk|peak)|ss)"
 )
@@ -72,7 +79,14 @@ def loosely(word: str, wanted: Unit) -> list[Unit]:
     """What psig, mVpp or gal/min comes to."""
     plain = match[1] or match[2] if (match := _QUALIFIED.fullmatch(word)) else word
     plain = "/".join(_LOOSE.get(part.lower().removesuffix("s"), part) for part in plain.split("/"))
+    plain = re.sub("|".join(_CYRILLIC), lambda letters: _CYRILLIC[letters[0]], plain)
     return in_any_case(plain, wanted) if plain != word else []
+
+
+def share_in(title: str) -> str:
+    """The % of '% of reading' or '% FS'."""
+    match = _SHARE.search(title[:200])
+    return match[1].lower() if match else ""
 
 
 def unknown_in(title: str) -> str:
@@ -126,6 +140,7 @@ def stated_in(title: str, wanted: Unit) -> Unit | None:
         re.search(stem, title, re.I) and alike(units.parse_unit(unit), wanted)
         for stem, unit in _QUANTITIES.items()
     )
+    title = re.sub(r"(?:±|\+/?-) ?(?=[^\W\d]|°)|[,;] ?k ?= ?\d(?:[.,]\d+)?(?=[)\]])", "", title)
     bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
     outside = re.sub(r"[(\[].*", "", title).strip()
     parts = [*re.split(", ?| [ie]n ", outside)[1:], *outside.split("_")[1:]]
@@ -166,7 +181,7 @@ def any_stated_in(title: str) -> Unit | None:
 
 def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
     """Every unit like `wanted` that the text may name. In 'range 10 mV', mV is the range's."""
-    text = plain_signs(text[:300])
+    text = re.sub(r"±|\+/?-", "", plain_signs(text[:300]))
     text = re.sub(r"(?i)(?:°|deg\w*) ([CF])\b", r"°\1", text)
     text = re.sub(r"\b((?i:temp(?:erature?)?))[. ]?([CF])$", r"\1 °\2", text)
     found = []
@@ -181,4 +196,5 @@ def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
         elif lone and word.lower() != "min":
             exact = alike(whole(word), wanted)
             found += in_any_case(word, wanted) if before else [exact] if exact else []
+            found += loosely(word, wanted)
     return found

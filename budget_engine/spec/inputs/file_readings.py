@@ -81,6 +81,11 @@ def _units_in_the_file(found: Column, grid: Grid, context: Context, space: Works
         if settled.doubt and not asked:
             choices = column_units.choices(settled, wanted)
             message = f"{settled.doubt}; beside `file`, give `unit`: {choices}"
+            if settled.share:
+                remedy = (
+                    f"give amounts, or list them in the budget, as in '0.1 {settled.share} of x'"
+                )
+                message = f"{settled.doubt}; {remedy}"
             space.ask(grid, [Doubt("column-unit", message)])
             asked = True
         if settled.unit and settled.source and not unit_words.same(settled.unit, wanted):

@@ -16,7 +16,9 @@ Keys = Mapping[str, Any]
 
 
 def unit_of(keys: Keys) -> Unit:
-    given = {key: keys[key] for key in ("unit", "value", "readings", "samples", "limits") if key in keys}
+    given = {
+        key: keys[key] for key in ("unit", "value", "readings", "samples", "limits") if key in keys
+    }
     with Problems().catch():  # a mistake here is reported with its input
         return estimates.unit_of(validated(models.Input, given))
     return PURE

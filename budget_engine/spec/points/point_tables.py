@@ -11,6 +11,7 @@ from budget_engine.spec.points import point_marks
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import point_cells
+from budget_engine.tables.checks import point_series
 from budget_engine.tables.checks import points as checks
 from budget_engine.tables.point_cells import PointCells, PointTable
 
@@ -108,17 +109,21 @@ class _Filler:
             wanted = "column" if point.column is None else "row"
             raise BudgetError(f"with this `layout`, a point's values are named by `{wanted}`")
         names = [str(name) for name in (written if isinstance(written, list) else [written])]
-        places = self.table.places(point, names)
+        series = key in ("readings", "groups")
+        places = self.table.places(point, names, series)
         with at("unit"):
             stated = units.parse_unit(str(reference.get("unit", ""))).text
         unit = PURE if key in _PLAIN_NUMBERS else self.unit
-        found = list(filter(None, (self.table.amount(point, p, unit, stated) for p in places)))
-        series = key in ("readings", "groups")
+        cells = (
+            self.table.amount(point, p, unit, stated, series or key == "value") for p in places
+        )
+        found = list(filter(None, cells))
         if found and series and len(found) < self.table.expected(places):
             self.space.warn(
                 "empty-cells", f"point {point.name} has {len(found)} of {len(places)} readings"
             )
         if series:
+            point_series.check(self.table, places, point.column is not None)
             return found
         if len(set(found)) != 1:
             raise BudgetError(

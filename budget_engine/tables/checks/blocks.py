@@ -8,11 +8,13 @@ import numpy as np
 
 from budget_engine.errors import quoted
 from budget_engine.tables import titles
-from budget_engine.tables.cells import Row, cell_at, filled, has_digits, kind_of, text_of
+from budget_engine.tables.cells import WIDEST, Row, cell_at, filled, has_digits, kind_of, text_of
 from budget_engine.tables.formats.text_rows import split
 from budget_engine.tables.grid import Indices, Mask
 from budget_engine.tables.layout import Table
 from budget_engine.tables.selection import key, ranges_of, shortened, within
+
+_VOID = re.compile(r"(?:void|invalid|discard|ignore|do not use|ungültig|verworfen|annul)", re.I)
 
 
 def notes(table: Table, indices: Indices) -> dict[int, str]:
@@ -133,7 +135,9 @@ def check_footers(table: Table, indices: Indices, column: int) -> None:
     )
 
 
-def check_struck(table: Table, indices: Indices, columns: Collection[int]) -> None:
+def check_struck(
+    table: Table, indices: Indices, columns: Collection[int], cells_alone: bool = False
+) -> None:
     """A lab strikes a wrong reading through, so that it stays legible."""
     if not table.grid.marks.struck:
         return
@@ -141,11 +145,26 @@ def check_struck(table: Table, indices: Indices, columns: Collection[int]) -> No
     struck = np.isin(lines, [line for line, at in table.grid.marks.struck if at in columns])
     if struck.any():
         remedy = "empty its cell"
-        if not (table.keys.cells or struck.all()):
+        if not (table.keys.cells or struck.all() or cells_alone):
             others = key("rows", ranges_of(lines[~struck], lines[struck]))
             remedy += f", or leave it out with {others}"
         rows = shortened(ranges_of(lines[struck]))
         table.ask("odd-row", f"what is struck through in row {rows} was read too; {remedy}")
+
+
+def check_voided(table: Table, indices: Indices) -> None:
+    def remark(row: Row) -> str:
+        return next((c for c in row[:WIDEST] if isinstance(c, str) and _VOID.match(c)), "")
+
+    voided, grid = table.grid.where(indices, lambda row: bool(remark(row))), table.grid
+    if voided.any() and not voided.all() and not table.keys.rows_stated:
+        lines, first = grid.lines[indices], int(indices[voided.argmax()])
+        table.ask(
+            "odd-row",
+            f"row {grid.line(first)} says {quoted(remark(grid.rows[first]))}, but was read; leave "
+            f"it out with {key('rows', ranges_of(lines[~voided], lines[voided]))}, or keep it with "
+            f"`rows: {lines[0]}-{lines[-1]}`",
+        )
 
 
 def stretches(indices: Indices, dividers: Indices) -> list[Indices]:

@@ -5,8 +5,8 @@ import numpy as np
 from budget_engine.arrays import Floats
 from budget_engine.errors import listed, quoted
 from budget_engine.tables import filters
-from budget_engine.tables.cells import cell_at, filled, size_of, text_of
-from budget_engine.tables.checks import blocks, pooling, summaries
+from budget_engine.tables.cells import WIDEST, Row, cell_at, filled, size_of, text_of
+from budget_engine.tables.checks import blocks, point_series, pooling, summaries
 from budget_engine.tables.checks.summaries import Summary
 from budget_engine.tables.grid import Indices
 from budget_engine.tables.layout import Table
@@ -17,7 +17,7 @@ from budget_engine.tables.selection import key, ranges_of
 def before_reading(found: PointTable) -> None:
     table, grid = found.table, found.table.grid
     if not table.keys.rows_stated and (summary := _summary(found)):
-        above = table.body[: summary.place] if summary.place else table.body[1:]
+        above = _without(table, summary.place)
         remedy = f", or leave it out with {_rows(table, above)}" if len(above) else ""
         raise grid.error(
             f"{summary.reason}, not a point; delete it{remedy}",
@@ -32,6 +32,19 @@ def before_reading(found: PointTable) -> None:
             f"{_rows(table, rest)} for all",
             grid.line(notes[0]),
         )
+
+
+def _without(table: Table, place: int) -> Indices:
+    """The rows above a summary, or all but the summaries where each point has its own."""
+
+    def words(row: Row) -> set[str]:
+        texts = (cell for cell in row[:WIDEST] if isinstance(cell, str))
+        return {text for text in texts if summaries.is_label(text) and not text[-1].isdigit()}
+
+    own = words(table.grid.rows[int(table.body[place])])
+    if table.grid.where(table.body, lambda row: bool(own & words(row))).sum() > 1:
+        return table.body[~table.grid.where(table.body, lambda row: bool(words(row)))]
+    return table.body[:place] if place else table.body[1:]
 
 
 def _rows(table: Table, indices: Indices) -> str:
@@ -61,19 +74,30 @@ def _summary(found: PointTable) -> Summary | None:
         reason = f"the row {quoted(point.name)} looks like a summary"
         if _summarises(found, place):
             return Summary(place, reason)
-        if summaries.is_label(point.name, sure=True) and point in found.points[-3:]:
+        last_ones = summaries.is_label(point.name, sure=True) and point in found.points[-3:]
+        if last_ones or _summarises(found, place, _start_of_point_before(found, place)):
             line = grid.line(point.rows[0])
+            own = [row for each in found.points if each.name == point.name for row in each.rows]
+            at_the_end = last_ones and len(own) == len(point.rows) == 1
+            rest = table.body[:place] if at_the_end else np.setdiff1d(table.body, own)
             table.ask(
                 "summary-row",
                 f"{reason}, but was read as a point; leave row {line} out with "
-                f"{_rows(table, table.body[:place])}, or keep it with {_rows(table, table.body)}",
+                f"{_rows(table, rest)}, or keep it with {_rows(table, table.body)}",
             )
     return None
 
 
-def _summarises(found: PointTable, place: int) -> bool:
+def _start_of_point_before(found: PointTable, place: int) -> int:
+    body = found.table.body
+    point = next(point for point in found.points if body[place - 1] in point.rows)
+    return int(np.searchsorted(body, point.rows[0]))
+
+
+def _summarises(found: PointTable, place: int, start: int = 0) -> bool:
     table = found.table
-    *above, row = (table.grid.rows[index] for index in table.body[: place + 1][-5000:].tolist())
+    indices = table.body[start : place + 1][-5000:].tolist()
+    *above, row = (table.grid.rows[index] for index in indices)
     verdicts = []
     for column in filled(row):
         sizes = [size_of(cell_at(each, column)) for each in above]
@@ -88,10 +112,12 @@ def after_reading(found: PointTable, long: bool) -> None:
     table, grid = found.table, found.table.grid
     by_columns = [point.column for point in found.points if point.column is not None]
     filters.check_hidden(table, table.body, by_columns)
-    blocks.check_struck(table, table.body, by_columns or found.used)
+    blocks.check_struck(table, table.body, by_columns or found.used, bool(by_columns))
     blocks.check_comments(table)
     if by_columns:
+        point_series.check_columns(found)
         return
+    blocks.check_voided(table, table.body)
     for column in sorted(found.used):
         blocks.check_headers(table, table.body, column)
         summary = summaries.by_formula(table, table.body, column)
@@ -133,10 +159,11 @@ def _check_one_point(found: PointTable, point: PointCells, long: bool) -> bool:
         reason, dividers = f"those from row {line} on differ from those before", [line]
     else:
         return False
-    table.ask(
-        "pooled-rows",
-        f"{said} {reason}; choose {blocks.choices(lines, dividers)}, or give `pool: true`",
-    )
+    choices, cut = blocks.choices(lines, dividers), table.grid.index_of(dividers[0])
+    if not all(each.rows[0] < cut <= each.rows[-1] for each in found.points):  # no second block
+        parts = (rows[rows >= cut], rows[rows < cut])
+        choices = " or ".join(_rows(table, np.setdiff1d(table.body, part)) for part in parts)
+    table.ask("pooled-rows", f"{said} {reason}; choose {choices}, or give `pool: true`")
     return True
 
 

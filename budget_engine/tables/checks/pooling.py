@@ -9,7 +9,7 @@ import numpy as np
 from budget_engine.arrays import Floats
 from budget_engine.errors import listed, quoted
 from budget_engine.tables import filters, signs, titles, unit_words
-from budget_engine.tables.cells import WIDEST, cell_at, kind_of
+from budget_engine.tables.cells import WIDEST, cell_at, kind_of, size_of
 from budget_engine.tables.checks import blocks
 from budget_engine.tables.grid import Indices
 from budget_engine.tables.layout import Table
@@ -20,6 +20,7 @@ _DIVIDING_TITLE = re.compile(
     r"|direction)\b.{0,6}",
     re.I,
 )
+_SETTING_TITLE = re.compile(r"f|(?:test )?(?:freq\w*\.?|wavelength|gain|harmonic)", re.I)
 _STAGE = re.compile(r"as[ _-]?(?:found|left|received)|(?:before|after) adj", re.I)
 _UNSTABLE = re.compile(r"US|S ?D|(?i:unstable|instabil|motion)")  # as balances mark a reading
 _SAMPLED = 1000
@@ -78,12 +79,22 @@ def division(
         repeated = 2 * len(labels) <= len(cells)
         if _DIVIDING_TITLE.fullmatch(title) and (repeated or wide):
             return Division(column, labels)
+        if _SETTING_TITLE.fullmatch(title) and (repeated or wide) and _far_apart(labels):
+            return Division(column, labels)
         worded = all(kind_of(text) != "number" or not text[-1].isdigit() for text in labels)
         if values is None or not repeated or not (worded or all(map(str.isdecimal, labels))):
             continue
         if differ(values[places], _filled_down(cells), 0.5 if worded else 0.9):
             return Division(column, labels)
     return None
+
+
+def _far_apart(labels: list[str]) -> bool:
+    """As settings are, and a logged mains frequency is not."""
+    sizes = [size_of(text) for text in labels]
+    known = [abs(size) for size in sizes if size is not None]
+    several_units = len({text.lstrip("0123456789., ") for text in labels}) > 1
+    return several_units or len(known) < len(sizes) or max(known) > 1.1 * min(known)
 
 
 def _are_units(labels: list[str]) -> bool:
