@@ -6,6 +6,7 @@ from budget_engine.documents import columns
 from budget_engine.documents.dossier import Dossier
 from budget_engine.errors import listed
 from budget_engine.sealed import Notice
+from budget_engine.spec.document.columns import role_of
 
 
 def doubts(dossier: Dossier) -> Iterator[Notice]:
@@ -16,6 +17,13 @@ def doubts(dossier: Dossier) -> Iterator[Notice]:
         message = (
             f"{name} is the reference value less the indication, as `columns` has them; swap the "
             "columns, which run from reference to indication, or rename the output"
+        )
+        yield Notice(code="column-order", message=message)
+    roles = {column.role: column.name for column in document.columns if column.role}
+    if len(roles) == 2 and all(role_of(n) not in (None, role) for role, n in roles.items()):
+        message = (
+            f"{roles['reference']} is headed as the reference value, and {roles['indication']} as "
+            "the indication; swap the `columns`, or rename them if that is meant"
         )
         yield Notice(code="column-order", message=message)
     if (document.accreditation or document.mark) and not any(case.accredited for case in cases):

@@ -34,15 +34,20 @@ def limits_of(sampler: Sampler, name: str, output: results.Output) -> tuple[floa
             "u is too near the last digit of a 16-digit number for trials to resolve it; write "
             "the inputs as deviations from their nominal values"
         )
-    for tied in (sampler.tied[n] for n in live if n in sampler.tied):
+    return least_tail(linear, name), missed_correlation(sampler, name) or flaw
+
+
+def missed_correlation(sampler: Sampler, name: str) -> str | None:
+    linear = sampler.linear
+    for tied in (sampler.tied[n] for n in _live(linear, name) if n in sampler.tied):
         if tied.shortfall > 0.005:
-            flaw = (
+            return (
                 "with their distributions, "
                 f"{listed(label(n, linear.case) for n in tied.block.names)} "
                 f"cannot have the stated correlation (r is missed by {tied.shortfall:.2g}); make "
                 "their common cause an input of its own"
             )
-    return least_tail(linear, name), flaw
+    return None
 
 
 def written_into(

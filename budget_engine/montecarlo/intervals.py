@@ -9,7 +9,7 @@ from budget_engine import results, sealed
 from budget_engine.arrays import Floats, dot
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.montecarlo import chunks
-from budget_engine.montecarlo.findings import least_tail
+from budget_engine.montecarlo.findings import least_tail, missed_correlation
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.montecarlo.summaries import Axis, Curve, Tally, tally
 from budget_engine.propagation import evaluation
@@ -45,7 +45,9 @@ def simulate(
         if not coverage.trials and all(run.within(0.25) for run in runs.values()):
             break
     paired = {n: np.concatenate(kept[n]) for n, run in runs.items() if run.has_u and kept[n]}
-    return {name: run.drawn(paired) for name, run in runs.items()}
+    return {
+        name: run.drawn(paired, missed_correlation(sampler, name)) for name, run in runs.items()
+    }
 
 
 class _Run:
@@ -82,7 +84,7 @@ class _Run:
         u = self.curve.tally.sd if self.has_u else float(np.ptp(self.ends)) / 4
         return bool((self.errors <= share * numerical_tolerance(u)).all())
 
-    def drawn(self, paired: Mapping[str, Floats]) -> Drawn:
+    def drawn(self, paired: Mapping[str, Floats], missed: str | None) -> Drawn:
         total, centre, jet = self.curve.tally, self.curve.axis.centre, self.linear.jets[self.name]
         figures = results.Simulation(
             trials=total.count + total.undefined,
@@ -101,6 +103,7 @@ class _Run:
             cdf=lambda y: float(self.curve.cdf(y - centre)),
             figures=figures,
             stable=bool((self.errors <= 0.01 * np.ptp(self.ends)).all()),
+            missed_correlation=missed,
             r={other: _correlation(paired[self.name], values) for other, values in others.items()},
         )
 

@@ -116,7 +116,9 @@ FACTS: dict[str, Fact] = {
     "correlated_shapes": Fact(
         bool,
         "some correlated inputs are not normal",
-        lambda f: any(term.approximate and term.variance for term in f.terms),
+        lambda f: any(
+            term.variance and (term.approximate or _ties_students(term)) for term in f.terms
+        ),
         denial="any correlated inputs are normal",
     ),
 }
@@ -165,3 +167,9 @@ def choose(pack: sealed.Pack, facts: Facts) -> Choice:
         f"no `coverage` rule of the pack '{pack.name}' applies; let the pack extend another "
         "(`extends: calibrated`), or end its `coverage` list with a rule whose `when` is true"
     )
+
+
+def _ties_students(term: Term) -> bool:
+    """By a stated r. One such input, or several with one cause, keep their law exactly."""
+    stated = term.block is not None and term.block.dof is None and term.block.factor.shape[1] > 1
+    return stated and len(term.parts) > 1 and term.dof < 100

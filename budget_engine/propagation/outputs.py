@@ -153,6 +153,8 @@ class Propagated:
                     "for a mean of few readings, whose t has no bounds, take more or give `pooled`",
                 )
             )
+        if drawn.missed_correlation:
+            self.notes.append(("correlation-missed", drawn.missed_correlation))
         if not drawn.stable:
             message = "the trials place the interval's ends poorly; raise `coverage: {trials: …}`"
             self.notes.append(("not-stable", message))

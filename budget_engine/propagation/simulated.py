@@ -17,6 +17,7 @@ class Drawn:
     figures: results.Simulation
     stable: bool
     r: Mapping[str, float]  # with each other formula that has a u
+    missed_correlation: str | None = None  # a warning
 
 
 Simulate = Callable[[Linearisation, sealed.Coverage, Sequence[str]], Mapping[str, Drawn]]

@@ -60,7 +60,7 @@ def _of_block(inputs: Inputs, block: Block, slopes: Mapping[str, float]) -> Term
     if block.dof is not None:
         return Term(variance, block.dof, Student(block.dof), parts, block)
     # Stated correlations leave open whether the inputs' u were estimated independently. Taking
-    # their errors to move together is the cautious choice, and gives ν for equal ν.
+    # their errors to move together gives the fewest degrees of freedom, and ν for equal ν.
     spread = math.fsum(abs(part) / math.sqrt(source.dof) for source, part in parts)
     fewest = min((source.dof for source, part in parts if part), default=math.inf)
     dof = max((variance / spread) ** 2, fewest) if spread else math.inf

@@ -84,8 +84,8 @@ class Doubts:
             yield (
                 "correlated-dof",
                 "Welch-Satterthwaite assumes independent inputs, so the correlated "
-                f"{self._who(term)} count as one term with {term.dof:.3g} degrees of freedom, a "
-                "cautious figure",
+                f"{self._who(term)} count as one term with {term.dof:.3g} degrees of freedom, "
+                "which is approximate; `coverage: {method: monte-carlo}` keeps each one's own",
             )
 
     def _few_readings(self) -> Iterator[Note]:

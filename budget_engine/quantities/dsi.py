@@ -36,8 +36,8 @@ def unit(written: str) -> str:
         name = _name(symbol)
         if not name or (symbol in _RATIOS and power != 1) or 2 * power % 1:
             raise BudgetError(
-                f"D-SI cannot express the unit {quoted(written)}; give the output a `unit` of "
-                "the SI, or write another format"
+                f"D-SI cannot express the unit {quoted(written)}; give that quantity a `unit` "
+                "of the SI, or write another format"
             )
         parts.append(name if power == 1 else rf"{name}\tothe{{{power:g}}}")
     return "".join(parts) or r"\one"

@@ -211,3 +211,32 @@ def test_a_curve_is_certified_with_its_equation():
 )
 def test_mistakes_in_the_block(keys, message):
     assert message in refusal(meter(**keys))
+
+
+def renamed(given, **names):
+    text = json.dumps(given, default=str)
+    for old, new in names.items():
+        text = text.replace(f'"{old}"', f'"{new}"')
+    return json.loads(text)
+
+
+def test_one_column_that_is_called_by_its_role_keeps_it():
+    given = meter("indication - ref", columns=["shown", "true"])
+    page = page_of(renamed(given, shown="indication", true="ref"))
+    assert page.tables[0][0][1:4] == ["Indication in V", "Reference value in V", "Error in V"]
+
+
+def test_columns_whose_names_suggest_the_other_order_are_asked_about(tmp_path):
+    given = renamed(meter("dut - std", columns=["shown", "true"]), shown="dut", true="std")
+    assert "column-order" in codes(report(given, tmp_path / "c.html", part="certificate"))
+
+
+def test_each_section_has_the_sign_convention_of_its_own_model():
+    other = {"outputs": {"y": {"model": "true - shown"}}}
+    points = [
+        {"name": "10 V", "section": "Measure"},
+        {"name": "10 V", "section": "Source", **other},
+    ]
+    text = page_of(meter(points=points, output={"tolerance": {"within": 0.1}})).text
+    assert "Measure: Sign convention: y = shown − true" in text
+    assert "Source: Sign convention: y = true − shown" in text

@@ -189,3 +189,10 @@ def test_a_unit_that_d_si_lacks_is_an_error(unit):
 def test_what_a_dcc_cannot_say_is_refused(given, message):
     with pytest.raises(BudgetError, match=message):
         made(record_of(given), ".xml")
+
+
+@pytest.mark.parametrize(("language", "values"), [("en", ["1.013"]), ("de", [])])
+def test_a_point_may_part_thousands_in_other_languages(language, values):
+    given = certificate(conditions={"Air": "1.013 bar"}, language=language)
+    root = ElementTree.fromstring(made(record_of(given), ".xml"))
+    assert [v.text for v in root.iterfind(".//dcc:influenceCondition//si:value", SPACES)] == values

@@ -160,3 +160,30 @@ def test_a_correlation_may_put_the_floor_at_a_finite_n():
     # u² = 1 + s²/n − 1.6·s/√n is least, 0.36, at n = 156.
     assert found.floor == approx(1.96 * 0.6, rel=0.01)
     assert (found.reachable, found.n < 156) == (True, True)
+
+
+def test_a_correlation_that_the_trials_cannot_reach_is_said():
+    def of(other):
+        inputs = {"a": {"value": 0, "half_width": 1}, "b": {"value": 0, **other}}
+        tied = [{"between": ["a", "b"], "r": 1}]
+        return evaluate(
+            budget("a + b", inputs, correlations=tied, coverage={"method": "monte-carlo"})
+        )
+
+    assert "r is missed by 0.023" in said(of({"standard": 0.577}))  # 1 − √(3/π)
+    assert "correlation-missed" not in codes(of({"half_width": 2}))
+
+
+def test_correlated_inputs_with_few_degrees_of_freedom_take_monte_carlo():
+    inputs = {
+        name: {"value": 0, "standard": 0.1, "dof": dof} for name, dof in (("a", 9), ("b", 50))
+    }
+    tied = [{"between": ["a", "b"], "r": 0.9}]
+    y = evaluate(budget("a - b", inputs, correlations=tied, coverage=RULES)).outputs["y"]
+    rng = np.random.default_rng(1)
+    levels = stats.norm.cdf(rng.multivariate_normal([0, 0], [[1, 0.9], [0.9, 1]], 200_000))
+    differences = 0.1 * (stats.t.ppf(levels[:, 0], 9) - stats.t.ppf(levels[:, 1], 50))
+    assert (y.coverage_rule, y.U) == (
+        "correlated-shapes",
+        approx(np.quantile(abs(differences), 0.95), rel=0.015),
+    )

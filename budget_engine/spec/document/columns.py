@@ -12,6 +12,10 @@ from budget_engine.spec.syntax import document_models, models
 
 _NUMBER = re.compile(r"[-+−]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?")
 _ROLES = ("reference", "indication")
+_USUAL = {
+    "reference": {"reference", "ref", "std", "standard", "true", "applied", "nominal", "normal"},
+    "indication": {"indication", "ind", "indicated", "dut", "uut", "shown", "display", "anzeige"},
+}
 
 
 def named(document: document_models.Document | None) -> list[sealed.Column]:
@@ -19,11 +23,18 @@ def named(document: document_models.Document | None) -> list[sealed.Column]:
     pairs: list[tuple[str, str | None]]
     if isinstance(given, document_models.Columns):
         pairs = [(name, role) for role, name in given if name]
-    elif given and len(given) == 2 and tuple(given[::-1]) != _ROLES:
-        pairs = list(zip(given, _ROLES, strict=True))
+    elif given and len(given) == 2:
+        swapped = given[0] == "indication" or given[1] == "reference"
+        pairs = list(zip(given, _ROLES[::-1] if swapped else _ROLES, strict=True))
     else:
         pairs = [(name, name if name in _ROLES else None) for name in given or ()]
     return [sealed.Column.model_validate({"name": name, "role": role}) for name, role in pairs]
+
+
+def role_of(name: str) -> str | None:
+    """What a name suggests, which is enough for a warning."""
+    words = set(re.split(r"[_\d]+", name.lower()))
+    return next((role for role, usual in _USUAL.items() if words & usual), None)
 
 
 def check(columns: list[sealed.Column], budget: models.Budget, declared: Collection[str]) -> None:

@@ -1,19 +1,22 @@
-"""The rows of a reference's certificate: typed in, or from a budget, a record or a DCC."""
+"""The rows of a reference's certificate, from a budget, a record or a DCC."""
 
 import math
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from budget_engine import files, limits, results
 from budget_engine.curves.interpolation import Row
+from budget_engine.distributions.symmetric import Student, equivalent_dof
 from budget_engine.errors import BudgetError, Problem, at, listed, quoted, suggest
+from budget_engine.expression import tree
+from budget_engine.expression.parser import parse_written
 from budget_engine.quantities import amounts, dsi, measures, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
-from budget_engine.spec.inputs import fit_data, readings
+from budget_engine.spec.document import columns
+from budget_engine.spec.inputs import fit_data
 from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -31,68 +34,6 @@ class Rows:
     source: str
     difference: bool | None = None
     kind: str = ""  # a model subtracts an error, and adds a correction
-
-
-def typed(table: models.Table, x: Context, own: Context, space: Workspace, read_at: str) -> Rows:
-    if (table.standard is None) == (table.expanded is None) or (table.k is None) != (
-        table.expanded is None
-    ):
-        raise BudgetError("give `standard`, or `expanded` with `k`")
-    own = replace(own, unit=own.unit or fit_data.unit_of(table.value, space))
-    subject, found = space.subject, {}
-    for key, context in (("x", x), ("value", own)):
-        space.subject = f"{subject} ({key})"
-        with at(key):
-            found[key] = readings.seal(getattr(table, key), context.under(key), space, steady=False)
-    xs, values = (series.values or [] for series in found.values())
-    space.check_aligned(f"{subject} ({key})" for key in found)
-    if len(xs) != len(values) or not xs:
-        raise BudgetError(f"x has {len(xs)} values and value has {len(values)}; give one for each")
-    with at(key := "expanded" if table.standard is None else "standard"):
-        given, others = getattr(table, key), dict.fromkeys(("x", read_at), x.unit)
-        fit_data.check_bare(given, table.value, own.bare or own.unit, space)
-        if own.unit.dimensions and own.unit.dimensions == x.unit.dimensions:
-            _check_shares(
-                given, max(map(abs, values)) * own.unit.factor, max(map(abs, xs)) * x.unit.factor
-            )
-        space.subject, zero = f"{subject} ({key})", _zero_of(table, x, space)
-        context = replace(own, key=key, others=others)
-        sizes = fit_data.sizes(given, values, context, space, [place - zero for place in xs])
-    with at("k"):
-        factors = fit_data.sizes(table.k or "1", values, Context(units.PURE), space)
-        if not all(factors):
-            raise BudgetError("a coverage factor cannot be zero")
-    space.subject = subject
-    _check_order(xs, space)
-    us = [size / k for size, k in zip(sizes, factors, strict=True)]
-    rows = [Row(*row, table.dof or math.inf) for row in zip(xs, values, us, strict=True)]
-    return Rows(rows, own.unit, found["value"].source or "its table")
-
-
-def _zero_of(table: models.Table, x: Context, space: Workspace) -> float:
-    """A share of x is taken on the scale that the table is written in, and not on that of `at`."""
-    written = fit_data.unit_of(table.x, space) or x.bare
-    scales = written.is_temperature and x.unit.is_temperature and not x.difference
-    return units.offset(written, x.unit) if scales else 0
-
-
-def _check_shares(given: object, value: float, x: float) -> None:
-    """A certificate's 20 ppm is of the reading, and not of its small correction."""
-    for text in given if isinstance(given, list) else [given]:
-        share = re.search(r"[\d.]+ ?(?:%|ppm|ppb)(?! ?of (?!(?:the )?r(?:eading|dg)\b))", str(text))
-        if share and isinstance(text, str) and value < x / 2:
-            raise BudgetError(
-                f"{quoted(share[0])} may be a share of x or of the value; write '{share[0]} of x' "
-                f"or '{share[0]} of value'"
-            )
-
-
-def _check_order(xs: list[float], space: Workspace) -> None:
-    """One row out of step in a rising table is more often a slip than a choice."""
-    falls = [place for place in range(1, len(xs)) if xs[place] < xs[place - 1]]
-    if len(falls) == 1 and falls[0] < len(xs) - 1 and len(set(xs)) == len(xs) > 3:
-        message = f"x falls from {xs[falls[0] - 1]:.10g} to {xs[falls[0]]:.10g} in a rising table"
-        space.warn("out-of-order", f"{message}; correct that row, or sort the rows")
 
 
 def of_file(item: models.Input, x: Context, own: Context, chain: Chain, space: Workspace) -> Rows:
@@ -131,6 +72,33 @@ def _moved(value: float, unit: Unit, context: Context) -> tuple[float, float]:
     return value * factor + offset, factor
 
 
+def _dof(k: float | None, probability: float | None, stated: float | None = None) -> float:
+    """Those with which a row gives back its certified U. The usual k = 2 for 95 % implies none."""
+    dof = stated or math.inf
+    if k and probability and 0.5 < probability < 1 and k > 1.03 * Student(dof).factor(probability):
+        return equivalent_dof(k, probability)
+    return dof
+
+
+def _kind(name: str, points: list[results.Point], against: str) -> str:
+    """By its name, or by its model where that is a small difference from `against`."""
+    if name.lower() in _DIFFERENCES:
+        return name.lower()
+    outputs = [point.outputs[name] for point in points]
+    model = parse_written(outputs[0].model)
+    terms = model.terms if isinstance(model, tree.Sum) else ()
+    sign = next((way for way, term in terms if term == tree.Name(against)), 0)
+    pairs = [(o, p.inputs.get(against)) for o, p in zip(outputs, points, strict=True)]
+    sizes = [
+        [abs(one.value) * units.parse_unit(one.unit).factor for one in column if one]
+        for column in zip(*pairs, strict=True)
+    ]
+    if not sign or not sizes[1] or max(sizes[0]) > 0.1 * max(sizes[1]):
+        return ""
+    role = columns.role_of(against)
+    return "difference" if role != "indication" else "error" if sign > 0 else "correction"
+
+
 def _of_result(
     result: results.Result, item: models.Input, x: Context, own: Context, path: Path
 ) -> Rows:
@@ -150,12 +118,14 @@ def _of_result(
             f"say `against` which quantity of {quoted(path.name)}; {suggest(against, names)}"
         )
     unit = own.unit or units.parse_unit(first.outputs[name].unit)
-    is_error = measures.named_as_difference(name) and unit.is_temperature
+    points = identity.in_force(result.points, item.section, path.name)
+    kind = _kind(name, points, against)
+    is_error = (bool(kind) or measures.named_as_difference(name)) and unit.is_temperature
     own = replace(
         own, unit=unit, difference=is_error or None if own.difference is None else own.difference
     )
     rows = []
-    for point in identity.in_force(result.points, item.section, path.name):
+    for point in points:
         there = (
             point.inputs.get(against) or point.helpers.get(against) or point.outputs.get(against)
         )
@@ -169,8 +139,8 @@ def _of_result(
         output = point.outputs[name]
         value, factor = _moved(output.value, units.parse_unit(output.unit), own)
         u = output.u * (output.U / output.U_computed if output.U_computed else 1)  # as certified
-        rows.append(Row(place, value, u * factor, output.dof or math.inf))
-    return Rows(rows, unit, f"{name} of {path.name}", own.difference, name.lower())
+        rows.append(Row(place, value, u * factor, _dof(output.k, output.probability, output.dof)))
+    return Rows(rows, unit, f"{name} of {path.name}", own.difference, kind)
 
 
 def _of_certificate(
@@ -218,11 +188,8 @@ def _of_certificate(
                 _likest([e for e in value if e.u is not None], unit),
             )
             found, factor = _moved(what.value, dsi.parsed(what.unit), own)
-            rows.append(
-                Row(
-                    _moved(where.value, dsi.parsed(where.unit), x)[0], found, (what.u or 0) * factor
-                )
-            )
+            u, dof = (what.u or 0) * factor, _dof(what.k, what.probability)
+            rows.append(Row(_moved(where.value, dsi.parsed(where.unit), x)[0], found, u, dof))
     return Rows(rows, unit, f"the {kind} of {path.name}", own.difference, kind)
 
 

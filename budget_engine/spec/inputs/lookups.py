@@ -52,7 +52,7 @@ class Found:
 def look_up(
     name: str, item: models.Input, formulas: Formulas, chain: Chain, space: Workspace
 ) -> Found:
-    from budget_engine.spec.inputs import certificates, histories
+    from budget_engine.spec.inputs import certificates, histories, typed_tables
 
     _check_keys(item)
     ledger = Ledger()
@@ -78,7 +78,7 @@ def look_up(
         with at("table", "x_unit"):
             x = _with_bare(x, item.table.x_unit, item.table.x, space)
         with at("table"):
-            table = certificates.typed(item.table, x, own, space, str(item.at))
+            table = typed_tables.read(item.table, x, own, space, str(item.at))
     else:
         table = certificates.of_file(item, x, own, chain, space)
     place = table.rows[0].x if space.draft else place

@@ -6,6 +6,7 @@ The XML comes from outside, so it may have no DTD: nothing is fetched, and nothi
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from xml.etree.ElementTree import Element, ParseError
 
 from budget_engine.errors import BudgetError, quoted
@@ -24,6 +25,8 @@ class Entry:
     value: float
     unit: str  # in D-SI
     u: float | None
+    k: float | None = None
+    probability: float | None = None
 
 
 @dataclass
@@ -123,7 +126,11 @@ def _entries(real: Element) -> list[Entry]:
     if expanded and factors:
         pairs = zip(_numbers(expanded), _numbers(factors), strict=True)
         sizes = [size / k if k > 0 and size >= 0 else None for size, k in pairs]
-    return list(map(Entry, values, column("unit") or [""] * count, sizes))
+    ks, ps = (
+        _numbers(each) if each else repeat(None)
+        for each in (factors, column("coverageProbability"))
+    )
+    return list(map(Entry, values, column("unit") or [""] * count, sizes, ks, ps))
 
 
 def _numbers(words: list[str]) -> list[float]:

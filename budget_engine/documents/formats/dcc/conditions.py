@@ -14,15 +14,18 @@ _UNIT = r" ?([^\s\d()±,;.][^\s()±,;]{0,9}(?: ?(?i:r\.? ?[hf]\.?))?)"
 _ABOUT = re.compile(rf"\(?{_NUMBER}(?:{_UNIT})? ?(?:±|\+/-) ?{_NUMBER}\)?{_UNIT}")
 _BETWEEN = re.compile(rf"\(?{_NUMBER}(?:{_UNIT})? ?(?:to|bis|à|a|…|\.\.\.?|–) ?{_NUMBER}\)?{_UNIT}")
 _ONE = re.compile(_NUMBER + _UNIT)
+_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?!\d)")  # as 1.013 hPa is in German
 _HUMIDITY = re.compile("humid|feucht|humedad|hygro", re.I)
 
 
-def condition(name: str, text: str) -> Element:
+def condition(name: str, text: str, language: str) -> Element:
     try:
         values, unit = _read(" ".join(text.replace("−", "-").split()))
         dsi.unit(unit)
     except BudgetError:
         values, unit = [], ""
+    if not language.startswith("en") and _THOUSANDS.search(text):
+        values = []
     kind = ""
     if values and units.parse_unit(unit).is_temperature:
         kind = (

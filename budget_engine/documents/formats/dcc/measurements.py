@@ -62,7 +62,9 @@ class _Writer:
             )
             for output in (self.signs if before else ())
         ]
-        given = (conditions.condition(*pair) for pair in document.conditions.items())
+        given = (
+            conditions.condition(*pair, document.language) for pair in document.conditions.items()
+        )
         return node(
             "measurementResult",
             words("name", name or self.dossier.title or self.say.text("results")),

@@ -51,14 +51,29 @@ def blocks(dossier: Dossier, document: sealed.Document, say: Phrases) -> Iterato
             for staged in (False, True):
                 if part := [row for row in rows if bool(row[0].case.stage) == staged]:
                     yield setter.table(caption, part)
-    for one in dossier.points[0].stated:
-        if sentence := declarations.sign_convention(one, signs[one.name], say):
-            named = words(f"{one.name}: ") * (len(signs) > 1 and signs[one.name].exact)
-            yield Paragraph(named + sentence, small=True)
+    for name, found in signs.items():
+        stated = [one for one in dossier.stated if one.name == name]
+        yield from _conventions(stated, found, say, named=len(signs) > 1 and found.exact)
     detections = (one.output.detection for one in dossier.stated if one.output.detection)
     for sentence in dict.fromkeys(declarations.detection(found, say) for found in detections):
         yield Paragraph(sentence, small=True)
     yield from _notes(dossier.stated, say)
+
+
+def _conventions(
+    stated: list[Stated], found: columns.Convention, say: Phrases, named: bool
+) -> Iterator[Block]:
+    """One for each model that the points give an output, with where it holds."""
+    models: dict[str, list[Stated]] = {}
+    for one in stated:
+        models.setdefault("" if found.exact else one.output.model, []).append(one)
+    for own in models.values():
+        sections = dict.fromkeys(one.case.section for one in own)
+        whole = all(sections) and sum(one.case.section in sections for one in stated) == len(own)
+        places = ", ".join(sections if whole else (one.point for one in own))
+        head = f"{places}: " if len(models) > 1 else f"{own[0].name}: " * named
+        if sentence := declarations.sign_convention(own[0], found, say):
+            yield Paragraph(words(head) * bool(head) + sentence, small=True)
 
 
 def _notes(stated: list[Stated], say: Phrases) -> Iterator[Block]:
