@@ -154,7 +154,8 @@ class Cases:
                         units[name] = estimates.unit_of(item)
                 for name, output in self.spec.outputs.items():
                     units[name] = try_unit(output.unit or "") or PURE
-                points = point_tables.from_table(self.spec.points, units, self.space)
+                pooled = [name for name, item in self.spec.inputs.items() if item.pooled]
+                points = point_tables.from_table(self.spec.points, units, pooled, self.space)
             else:
                 points = self.spec.points or []
             limits.within(len(points), limits.POINTS, "points", "split the calibration")
@@ -173,6 +174,9 @@ class Cases:
         """A mistake in a key that the point gives belongs to the point."""
         section, name, key, *_ = (*problem.keys, None, None, None)
         own = getattr(point, section, {}) if section in ("inputs", "outputs") else {}
+        if problem.message == estimates.LACKING and name not in own and self._given_somewhere(name):
+            label = sealed.point_label(point.section, point.name, point.stage)
+            return replace(problem, message=f"at point {label}: {problem.message}")
         if problem.file or name not in own:
             return problem
         if key is not None and key not in own[name] and key in self.data[section].get(name, ()):
@@ -187,6 +191,10 @@ class Cases:
                 f"{problem.message}"
             ),
         )
+
+    def _given_somewhere(self, name: object) -> bool:
+        points = self.spec.points
+        return isinstance(points, list) and any(name in point.inputs for point in points)
 
     def _case(self, point: models.Point, problems: Problems) -> Part:
         self._check_point(point, problems)

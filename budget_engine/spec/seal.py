@@ -141,6 +141,8 @@ def _cases(
 ) -> tuple[models.Budget, list[Part]]:
     spec, pack = _sound_part(data, problems), 0
     space.calibrated = spec.document.calibrated if spec.document else ""
+    for code, message in source.warnings:
+        space.warn(code, message)
     if source.guessed_encoding:
         space.warn(
             "encoding",

@@ -19,6 +19,7 @@ from budget_engine.tables.layout import Table
 from budget_engine.tables.point_units import PointUnits
 from budget_engine.tables.selection import Selection, key, ranges_of, within
 
+_REMARKS = re.compile(r"(?:remark|note|comment|bemerkung|remarque|observa[ct]ion)\w*", re.I)
 Place = tuple[int, int]  # the index of a grid's row, and a column
 
 
@@ -154,28 +155,42 @@ def _one(index: int) -> Indices:
 
 
 def by_rows(
-    grid: Grid, keys: Selection, named_by: Sequence[str], title: str | None, long: bool
+    grid: Grid, keys: Selection, named_by: Sequence[str], title: str | None, fewest: int | None
 ) -> PointTable:
     """Neighbouring rows with one name, or with none after the first, are one point.
 
-    In a `long` table, whose readings run down a column, so are all rows with one name. `title`
-    is any that the budget names, by which to recognise the header.
+    `fewest` is how many readings a point needs, where those run down a column. `title` is any
+    that the budget names, by which to recognise the header.
     """
     table = columns.table_of(grid, keys, named_by[0] if named_by else title)
     with at("name"):
         naming = [table.find(name, "name") for name in named_by]
-    points, known = list[PointCells](), dict[str, PointCells]()
-    point = None
+    points = list[PointCells]()
     for index, parts in zip(table.body.tolist(), _names(table, naming), strict=True):
         name = ", ".join(filter(None, parts))
-        if not point or name not in ("", point.name):
-            point = known.get(name) if long else None
-        if not point:
-            points.append(point := PointCells(name, [], parts=parts))
-            known[name] = point
-            limits.within(len(points), limits.POINTS, "points", "split the calibration")
-        point.rows.append(index)
+        if not points or name not in ("", points[-1].name):
+            points.append(PointCells(name, [], parts=parts))
+        points[-1].rows.append(index)
+    if fewest and len({point.name for point in points}) < len(points):
+        points = _with_turns(table, points, fewest)
+    limits.within(len(points), limits.POINTS, "points", "split the calibration")
     return PointTable(table, points, naming)
+
+
+def _with_turns(table: Table, runs: list[PointCells], fewest: int) -> list[PointCells]:
+    """A name that comes back is the same point, unless each visit is a whole series of its own."""
+    if not table.keys.pool and min(len(run.rows) for run in runs) >= fewest:
+        table.ask(
+            "same-point",
+            "a name comes back with further readings, which were taken as a point of their own; "
+            "tell the two apart with a further column under `name`, or give `pool: true`",
+        )
+        return runs
+    joined: dict[str, PointCells] = {}
+    for run in runs:
+        if joined.setdefault(run.name, run) is not run:
+            joined[run.name].rows += run.rows
+    return list(joined.values())
 
 
 def _names(table: Table, naming: list[int]) -> Iterator[tuple[str, ...]]:
@@ -209,6 +224,11 @@ def by_columns(grid: Grid, keys: Selection) -> PointTable:
     labelled = table.kinds[0] != "number" or table.is_count(0)
     hidden = grid.marks.hidden_columns if keys.hidden == "skip" else set()
     skipped = {*hidden, column_units.column_of_units(table)}
+    skipped |= {
+        column
+        for column, name in enumerate(map(label, grid.rows[top]))
+        if _REMARKS.fullmatch(name) and table.kind(column) != "number"
+    }
     points = [
         PointCells(name, table.body.tolist(), column)
         for column, name in enumerate(map(label, grid.rows[top]))

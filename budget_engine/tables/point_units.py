@@ -104,6 +104,9 @@ class PointUnits:
             else table.grid.rows[index][:WIDEST]
         )
         for text in map(label, cells) if value else ():
+            titled = unit_words.alike(titles.unit(text), wanted) if self.by_columns else None
+            if titled and not unit_words.same(titled, wanted):
+                return Settled(doubt=f"its column is called {quoted(text)}")
             for size, unit in _amount_in(text, wanted):
                 share, factor = abs((value or 0) / size), unit.factor / wanted.factor
                 if 0.9 < share < 1.1 or (factor <= 0.1 and 2 * factor < share < 1.3):

@@ -29,7 +29,8 @@ _QUANTITIES = {
 }  # fmt: skip
 _ALSO_WORDS = {"a", "in", "min", "mins", "cal", "st", "ha", "ct", "cc", "u", "day", "days", "us"}
 _ALSO_WORDS |= {"second", "minute", "hour", "count", "counts", "digit", "digits", "meter", "bar"}
-_ALSO_WORDS |= {"micrometer", "mikrometer"}
+_ONLY_WORDS = {"min", "point", "points", "pt"}
+_ALSO_WORDS |= {"micrometer", "mikrometer", *_ONLY_WORDS}
 # What labs write, and the engine does not take as it stands. It is enough to ask by.
 _LOOSE = {
     "mil": "thou", "gr": "g", "lt": "L", "ltr": "L", "ton": "t", "gal": "US_liquid_gallon",
@@ -193,7 +194,7 @@ def mentioned_in(text: str, wanted: Unit) -> list[Unit]:
             continue
         if (len(word) > 1 and word.lower() not in _ALSO_WORDS) or word == "%":
             found += in_any_case(word, wanted) or loosely(word, wanted)
-        elif lone and word.lower() != "min":
+        elif lone and word.lower() not in _ONLY_WORDS:
             exact = alike(whole(word), wanted)
             found += in_any_case(word, wanted) if before else [exact] if exact else []
             found += loosely(word, wanted)

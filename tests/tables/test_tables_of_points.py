@@ -113,7 +113,7 @@ def test_a_title_over_several_columns(run, merged, in_a_sheet):
 
 def test_a_name_over_several_columns(run):
     table = "Run,A,,B,\nR1,1.1,1.2,2.1,2.2\nR2,1.3,1.4,2.3,2.4\n"
-    assert "column C has" in said(run(table, {"readings": {"rows": "2-3"}}, layout="columns"))
+    assert "column C, E have" in said(run(table, {"readings": {"rows": "2-3"}}, layout="columns"))
 
 
 def test_a_title_under_one_with_a_unit(run, merged):
@@ -199,3 +199,61 @@ def test_a_reading_that_is_remarked_void(write):
     (question,) = questions(read(file, {"column": "U"}, "V"))
     remedied = read(file, {"column": "U", **remedies(question.message)[0]}, "V")
     assert holds(remedied, [1.1, 1.2, 1.3]) and not questions(remedied)
+
+
+def test_a_run_up_and_down_keeps_its_points(run):
+    visits = (("0", 0.0), ("5", 5.0), ("10", 10.0), ("5", 5.2), ("0", 0.2))
+    table = "Point,U\n" + "".join(f"{name},{x}\n,{x + 0.2}\n" for name, x in visits)
+    result = run(table, DOWN)
+    assert values(result) == approx([0.1, 5.1, 10.1, 5.3, 0.3]) and "`pool: true`" in said(result)
+    assert values(run(table, DOWN, pool=True)) == approx([0.2, 5.2, 10.1])
+
+
+def test_single_readings_up_and_down_keep_their_points_where_one_is_enough(run):
+    table = "Point,U\n0,0.1\n5,5.1\n10,10.1\n5,5.3\n0,0.3\n"
+    result = run(table, DOWN | {"pooled": {"sd": 0.1, "dof": 9}})
+    assert values(result) == approx([0.1, 5.1, 10.1, 5.3, 0.3])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Set,A,B\nAs found\nR,1.8,2.8\nR,1.6,2.6\nAs left\nR,1.1,2.1\nR,1.3,2.3\n",
+        "Set,,A,B\nR,As found,1.8,2.8\nR,,1.6,2.6\nR,As left,1.1,2.1\nR,,1.3,2.3\n",
+    ],
+)
+def test_two_stages_down_a_point_s_column(run, table):
+    asked = run(table, {"readings": {"row": "R"}}, layout="columns")
+    remedy = remedies(message(asked, "pooled-rows"))[1]
+    assert values(run(table, {"readings": remedy}, layout="columns")) == approx([1.2, 2.2])
+
+
+def test_a_mean_in_a_second_column_of_labels(run):
+    table = "Set,,A\nR,1,1.1\nR,2,1.2\nR,3,1.6\nR,Mean,1.3\n"
+    assert "summary-row" in codes(run(table, {"readings": {"row": "R"}}, layout="columns"))
+
+
+def test_a_unit_in_the_name_of_a_point_s_column(run):
+    table = "Run,Low (mV),High (V)\nR1,100.1,10.1\nR2,100.2,10.2\n"
+    assert "'Low (mV)'" in said(run(table, {"readings": {"rows": "2-3"}}, layout="columns"))
+
+
+def test_a_row_that_was_measured_again(run):
+    table = "Point,R1,R2,R3\nA,1.1,1.2,1.3\nB,5.1,5.2,5.3\nB,2.1,2.2,2.3\n"
+    remedy = remedies(message(run(table, ALONG), "pooled-rows"))[0]
+    assert values(run(table, ALONG, **remedy)) == approx([1.2, 2.2])
+
+
+def test_point_is_no_unit_of_length(run):
+    assert not said(run("Point,R1,R2,R3\n20 mm,20.1,20.2,20.3\n", ALONG, "mm"))
+
+
+def test_a_column_of_remarks_is_no_point(run):
+    table = "Run,A,Remarks\nR1,1.1,\nR2,1.3,re-seated\n"
+    assert values(run(table, {"readings": {"rows": "2-3"}}, layout="columns")) == approx([1.2])
+
+
+def test_a_name_that_has_no_use(run):
+    table = "Run,A,B\nR1,1.1,2.1\nR2,1.3,2.3\n"
+    asked = run(table, {"readings": {"rows": "2-3"}}, layout="columns", name="R1")
+    assert "`name` has no use" in said(asked)

@@ -13,6 +13,7 @@ from budget_engine.spec.inputs import directions, own_laws, pooled, readings, ty
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
+LACKING = "there is no estimate; give `value` (0 for a correction) or `readings`"
 DRAWN_WITHIN = "`coverage: {method: rules}` keeps to the limits"
 
 
@@ -106,7 +107,7 @@ def _check_keys(item: models.Input, unit: Unit, problems: Problems) -> None:
         first, second = (key.rstrip("_") for key in sources[:2])
         problems.add(f"`{first}` already gives the estimate; remove `{second}`", second)
     if not sources and "limits" not in given:
-        problems.add("there is no estimate; give `value` (0 for a correction) or `readings`")
+        problems.add(LACKING)
     for key in given & {"r", "modulus", "phase", "real", "imag"}:
         problems.add("a complex input has `modulus` and `phase`, or `real` and `imag`", key)
     for key in given & {*type_b.FORMS} if given & {"counts", "samples"} else ():

@@ -28,6 +28,8 @@ def overlay(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
         gone |= _OF_A_FORM
     if "value" in own:
         gone |= _OF_READINGS | {"at", "against", "series"}
+    if "from" in base and "from" in gone and "from" not in own:
+        gone |= {"output", "point", "section", "against", "series"}
     if "readings" in own:  # within `pooled`
         gone |= {"sd", "dof", "fit"} if base.keys() & {"sd", "fit"} else set()
     if own.keys() & {"sd", "fit"}:
@@ -79,3 +81,14 @@ def dropped_law(base: Mapping[str, Any], own: Mapping[str, Any]) -> str:
         for parts in lists
     )
     return next(filter(None, (dropped_law(before[n], after[n]) for n in after if n in before)), "")
+
+
+def kept_twice(base: Mapping[str, Any], own: Mapping[str, Any]) -> str:
+    """An estimate that brings its own uncertainty, in place of a value that had one beside it."""
+    sources, forms = own.keys() & {"from", "table"}, base.keys() & FORMS
+    if not (sources and forms and "value" in base) or own.keys() & FORMS:
+        return ""
+    return (
+        f"`{min(sources)}` brings its own uncertainty, and the `{min(forms)}` of the value that it "
+        "replaces still counts; give `standard: 0` beside it, or that amount again"
+    )

@@ -11,7 +11,7 @@ from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points import bare_numbers, inherited_tables
-from budget_engine.spec.points.overlay import dropped_law, overlay
+from budget_engine.spec.points.overlay import dropped_law, kept_twice, overlay
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
 from budget_engine.spec.workspace import Workspace
@@ -36,6 +36,8 @@ class PointKeys:
             return item, PURE
         if doubt := dropped_law(base, own):
             self.space.warn("distribution-dropped", doubt)
+        if doubt := kept_twice(base, own):
+            self.space.warn("component-repeated", doubt)
         keys = overlay(base, own)
         if (written := estimates.unit_of(self.spec.inputs[name])) and "unit" not in keys:
             keys["unit"] = written.text

@@ -1,6 +1,6 @@
 """Calibration points taken from one table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,9 +30,9 @@ _PLAIN_NUMBERS = {
 
 
 def from_table(
-    keys: models.PointsTable, known: Mapping[str, Unit], space: Workspace
+    keys: models.PointsTable, known: Mapping[str, Unit], pooled: Collection[str], space: Workspace
 ) -> list[models.Point]:
-    """`known` are the units of the budget's inputs and outputs."""
+    """`known` are the units of the budget's inputs and outputs, and `pooled` inputs have an sd."""
     named_by = [keys.name] if isinstance(keys.name, str) else keys.name or []
     marks = point_marks.of_keys(keys)
     named_by = [*named_by, *marks.naming.values()]
@@ -40,11 +40,18 @@ def from_table(
     references = list(_references(keys.inputs, ""))
     long = any(key == "readings" and "column" in item for key, item in references)
     if keys.layout == "rows":
+        by_one = all(
+            "pooled" in own or name in pooled
+            for name, own in keys.inputs.items()
+            if "readings" in own
+        )
+        fewest = (1 if by_one else 2) if long else None
         titles = (item["column"] for _, item in references if isinstance(item.get("column"), str))
-        found = point_cells.by_rows(grid, keys.selection(), named_by, next(titles, None), long)
+        found = point_cells.by_rows(grid, keys.selection(), named_by, next(titles, None), fewest)
         checks.before_reading(found)
     else:
         found = point_cells.by_columns(grid, keys.selection())
+        point_series.check_name(found.table, named_by)
     points, problems = [], Problems()
     for cells, identity in zip(found.points, marks.of_points(found), strict=True):
         with problems.catch():
@@ -123,7 +130,7 @@ class _Filler:
                 "empty-cells", f"point {point.name} has {len(found)} of {len(places)} readings"
             )
         if series:
-            point_series.check(self.table, places, point.column is not None)
+            point_series.check(self.table, point, places, key == "readings")
             return found
         if len(set(found)) != 1:
             raise BudgetError(

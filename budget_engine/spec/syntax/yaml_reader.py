@@ -46,6 +46,7 @@ class Source:
     folder: Path = Path()
     problems: list[Problem] = field(default_factory=list)  # that did not stop the reading
     guessed_encoding: str | None = None
+    warnings: list[tuple[str, str]] = field(default_factory=list)  # codes and messages
     layers: dict[str, str] = field(
         default_factory=dict
     )  # the files that it is made of, with hashes

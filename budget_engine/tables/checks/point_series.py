@@ -5,23 +5,67 @@ from itertools import takewhile
 
 import numpy as np
 
-from budget_engine.errors import quoted
-from budget_engine.tables import titles
+from budget_engine.errors import listed, quoted
+from budget_engine.tables import filters, titles
 from budget_engine.tables.cells import WIDEST, cell_at, kind_of, label, letters_of, size_of
-from budget_engine.tables.checks import summaries
+from budget_engine.tables.checks import blocks, pooling, summaries
 from budget_engine.tables.layout import Table
-from budget_engine.tables.point_cells import Place, PointTable
+from budget_engine.tables.point_cells import Place, PointCells, PointTable
 from budget_engine.tables.selection import key, ranges_of
 
 
-def check(found: PointTable, places: list[Place], by_columns: bool) -> None:
-    """For the cells of one series."""
-    table = found.table
+def check(found: PointTable, point: PointCells, places: list[Place], steady: bool) -> None:
+    """For the cells of one series, which is `steady` unless it comes in groups."""
+    table, by_columns = found.table, point.column is not None
     _check_summaries(found, places, by_columns)
     if places and by_columns:
         _check_rows_below(table, places)
+        _check_stages(found, places)
     elif len({column for _, column in places}) == 1:
         _check_columns_beside(table, *places[0])
+    elif steady and point.rows[1:] and not table.keys.pool:
+        _check_repeated(table, point, places)
+
+
+def check_name(table: Table, named_by: Sequence[str]) -> None:
+    """Where each column is a point, one row has all the names."""
+    top = table.header.index or 0
+    if any(not titles.matching(table.grid.rows[top][:1], name)[1] for name in named_by):
+        table.ask(
+            "header",
+            f"the points are named by row {table.grid.line(top)}, and `name` has no use in this "
+            "`layout`; remove it, and choose that row with `header`",
+        )
+
+
+def _check_stages(found: PointTable, places: list[Place]) -> None:
+    table, rows = found.table, np.array(sorted({index for index, _ in places}), np.int32)
+    lines = table.grid.lines[rows]
+    dividers = {} if table.keys.pool else blocks.notes(table, rows)
+    for column in range(0 if table.keys.pool else found.points[0].column or 0):
+        stages = [pooling.STAGE.search(text) for text in filters.labels(table, rows, column)]
+        firsts = {m[0]: int(line) for line, m in list(zip(lines, stages, strict=True))[::-1] if m}
+        dividers |= {line: text for text, line in firsts.items() if line > lines[0]}
+    if dividers:
+        table.ask(
+            "pooled-rows",
+            f"row {min(dividers)} says {quoted(dividers[min(dividers)])}, and the readings above "
+            f"and below it were pooled; choose {blocks.choices(lines, sorted(dividers))} as the "
+            "readings, or give `pool: true`",
+        )
+
+
+def _check_repeated(table: Table, point: PointCells, places: list[Place]) -> None:
+    """A row that was measured again has the name of the one that it replaces."""
+    sizes = [(index, size_of(cell_at(table.grid.rows[index], i))) for index, i in places[:2000]]
+    values = np.array([size for _, size in sizes if size is not None])
+    if len(values) and pooling.differ(values, [i for i, size in sizes if size is not None], 0.9):
+        others = np.setdiff1d(table.body, point.rows[:-1])
+        table.ask(
+            "pooled-rows",
+            f"the rows of point {quoted(point.name)} differ, but were pooled; keep the last with "
+            f"{key('rows', ranges_of(table.grid.lines[others]))}, or give `pool: true`",
+        )
 
 
 def summarises(text: str, value: float | None, before: Sequence[float | None]) -> bool:
@@ -36,12 +80,12 @@ def summarises(text: str, value: float | None, before: Sequence[float | None]) -
 
 def _check_summaries(found: PointTable, places: list[Place], by_columns: bool) -> None:
     table, rows = found.table, found.table.grid.rows
-    places = places[-200:]
+    places, width = places[-200:], (found.points[0].column or 1) if by_columns else WIDEST
     sizes = [size_of(cell_at(rows[index], column)) for index, column in places]
     for count, (index, column) in enumerate(places):
         if by_columns or index != places[0][0]:
             first = rows[places[0][0]]
-            others = (i for i in range(1 if by_columns else min(len(first), WIDEST)) if i != column)
+            others = (i for i in range(width) if i != column)
             texts = [
                 cell_at(rows[index], i)
                 for i in others
@@ -119,11 +163,14 @@ def check_columns(found: PointTable) -> None:
                 f"column {letters_of(columns[place])}, {quoted(point.name)}, looks like a summary, "
                 "but was read as a point; delete it, or give the point another name",
             )
-    for column in range(columns[0] + 1, len(table.kinds)):
-        if table.kind(column) == "number" and not label(cell_at(names, column)):
-            table.ask(
-                "header",
-                f"column {letters_of(column)} has numbers but no name of its own, and was not "
-                "read; give each point one column, with its name above it",
-            )
-            return
+    nameless = [
+        letters_of(column)
+        for column in range(columns[0] + 1, len(table.kinds))
+        if table.kind(column) == "number" and not label(cell_at(names, column))
+    ]
+    if nameless:
+        table.ask(
+            "header",
+            f"the numbers in column {listed(nameless)} have no name of their own, and were not "
+            "read; give each point one column with its name, or choose another row as `header`",
+        )

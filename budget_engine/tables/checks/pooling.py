@@ -21,7 +21,7 @@ _DIVIDING_TITLE = re.compile(
     re.I,
 )
 _SETTING_TITLE = re.compile(r"f|(?:test )?(?:freq\w*\.?|wavelength|gain|harmonic)", re.I)
-_STAGE = re.compile(r"as[ _-]?(?:found|left|received)|(?:before|after) adj", re.I)
+STAGE = re.compile(r"as[ _-]?(?:found|left|received)|(?:before|after) adj", re.I)
 _UNSTABLE = re.compile(r"US|S ?D|(?i:unstable|instabil|motion)")  # as balances mark a reading
 _SAMPLED = 1000
 
@@ -70,7 +70,7 @@ def division(
         if len(labels) < 2 or all(map(signs.is_sign, labels)) or _are_units(labels):
             continue
         title = titles.without_unit(cell_at(table.header.titles, column))
-        if any(map(_STAGE.search, labels)):
+        if any(map(STAGE.search, labels)):
             return Division(column, labels)
         if {*labels} == {"S", "D"}:  # a balance's stable and dynamic readings
             return Division(column, ["S", "D"])
@@ -116,7 +116,7 @@ def check_series(table: Table, indices: Indices, values: Floats, column: int, st
         return
     used = {column, *(table.find(name, "where") for name in table.keys.where)}
     found = division(table, indices, values if steady else None, used)
-    if found and (steady or any(map(_STAGE.search, found.labels))):
+    if found and (steady or any(map(STAGE.search, found.labels))):
         name = table.name_of(found.column)
         table.ask(
             "pooled-rows",
