@@ -34,12 +34,23 @@ class Reading:
 
 def readings(terms: tuple[Term, ...]) -> list[Reading]:
     """The likeliest first. A gain near 1 keeps a point a point, and a small one makes it none."""
+    if _starts_from_zero(terms):
+        terms = (replace(terms[0], kind="point"), *terms[1:])
     found = _balanced(terms)
     rounded = tuple(replace(t, weight=_rounded(t.weight)) for t in terms)
     if rounded != terms:
         exact = {reading.kind for reading in found if reading.plausible}
         found += [r for r in _balanced(rounded) if r.kind not in exact and r.plausible]
     return sorted(found, key=lambda reading: reading.cost)
+
+
+def _starts_from_zero(terms: tuple[Term, ...]) -> bool:
+    """A 0 °C that leads a sum in kelvin is more often the ice point than a correction."""
+    if len(terms) < 2 or (first := terms[0]).value or first.kind or first.named:
+        return False
+    large = [term for term in terms[1:] if term.kelvins >= SMALL]
+    rises = bool(large) and all(term.unit.zero is None and term.weight > 0 for term in large)
+    return rises and first.unit.zero is not None and first.weight > 0
 
 
 def _rounded(weight: float) -> float:
@@ -91,7 +102,8 @@ def _costs(term: Term, others: list[Term]) -> tuple[float, float]:
         return _IMPLAUSIBLE, 0  # 273.15 K + t
     beside_larger = [other for other in others if other.kelvins >= term.kelvins]
     if term.kelvins < SMALL:
-        added = any(t.weight * term.weight > 0 and t.kelvins >= SMALL for t in beside_larger)
+        given = [t for t in beside_larger if t.key or t.exact or t.unit.zero is not None]
+        added = any(t.weight * term.weight > 0 and t.kelvins >= SMALL for t in given)
         if added and not term.value:
             return _IMPLAUSIBLE, 0
         return 0.5 - term.kelvins / 100, 0
@@ -105,18 +117,48 @@ def _in_kelvin(term: Term, others: list[Term]) -> tuple[float, float]:
     if term.kelvins >= AMBIENT:
         if term.named:
             return 1, 0
-        if any(abs(_absolute(other) - term.kelvins) < SMALL for other in celsius):
-            return 0, _IMPLAUSIBLE  # two readings of one temperature
-        # 1000 °C less 250 K can be had as a difference, but 23 °C less 293 K cannot.
-        colder = (_absolute(t) + math.copysign(term.kelvins, term.weight) for t in celsius)
-        possible = not _is_ice_point(term) and any(t > AMBIENT for t in colder)
-        return 0, 1.5 if possible and any(t.kelvins >= SMALL for t in celsius) else _IMPLAUSIBLE
+        return _large_beside(term, celsius)
     if term.named or term.unit.factor < 0.1 or term.kelvins < 2:
         return _IMPLAUSIBLE, 0
     if term.kelvins >= THERMODYNAMIC:
         return (1, 0) if celsius else (0, 1)
     cryogenic = all(t.unit.zero is None and t.kelvins < THERMODYNAMIC for t in others)
     return 1 if cryogenic else _IMPLAUSIBLE, 0
+
+
+def _large_beside(term: Term, celsius: list[Term]) -> tuple[float, float]:
+    """Some hundred kelvin may be a temperature, or a thermocouple's rise over one in °C."""
+    averaged = abs(term.weight) < 0.8
+    paired = [other for other in celsius if other.weight * term.weight < 0 or averaged]
+    if _is_ice_point(term) or any(abs(_absolute(t) - term.kelvins) < SMALL for t in paired):
+        return 0, _IMPLAUSIBLE  # two readings of one temperature
+    computed = not term.key and not term.exact and term.weight > 0
+    # 1000 °C less 250 K can be had as a difference, but 23 °C less 293 K cannot.
+    reached = [
+        _absolute(other) + math.copysign(term.kelvins, term.weight * other.weight)
+        for other in celsius
+        if other.weight > 0 and (other.kelvins >= SMALL or computed or _is_zero_point(other))
+    ]
+    if max(reached, default=0) > AMBIENT:
+        return 1.5, 0  # as release 0.1.0 took it
+    cool = term.weight > 0 and any(t.weight > 0 and t.kelvins >= 2 for t in celsius)
+    return 0, 1.5 if cool or max(reached, default=0) > THERMODYNAMIC else _IMPLAUSIBLE
+
+
+def by_hand(reading: Reading) -> bool:
+    """Whether T − 273.15 K stands in for a temperature in °C, from which another is taken."""
+    ice = [term for term in reading.points if _is_ice_point(term)]
+    return bool(ice) and all(
+        any(
+            (t.unit.zero is None) == in_kelvin and t.weight == sign * ice[0].weight
+            for t in reading.points
+        )
+        for in_kelvin, sign in ((True, -1), (False, 1))
+    )
+
+
+def _is_zero_point(term: Term) -> bool:
+    return term.kind == "point" and not term.value
 
 
 def _absolute(term: Term) -> float:

@@ -26,8 +26,10 @@ def suggested(terms: list[tuple[int, Measure]], inquiry: Inquiry) -> Kind | None
     """By its form, `t + correction` is a point and `t - t0` a difference."""
     points = [(sign, part) for sign, part in terms if part.celsius and part.kind == "point"]
     hot = [sign for sign, part in terms if _is_thermodynamic(part, inquiry)]
+    if hot and points:
+        return "point" if all(sign > 0 for sign, _ in terms) else None
     if hot:
-        return None if points else "point" if sum(hot) else "difference"
+        return "point" if sum(hot) else "difference"
     if not points:
         return "difference" if all(part.kind for _, part in terms) else None
     first = next(part for _, part in terms if part.celsius)
@@ -63,12 +65,17 @@ def settled(
     taken, rivals = _likeliest(part, every, expected, inquiry)
     sure = len({reading.kind for reading in every}) == 1
     doubted = any(rival.kind != taken.kind for rival in rivals)
+    if len(part.terms) == 1 and not (part.celsius or part.terms[0].key or part.terms[0].kind):
+        doubted = True  # a product in kelvin, of which only the size speaks
     certainty: Certainty = "declared" if sure else "open" if doubted else "likely"
     unit = unit or _own_unit(part, taken)
     differing = [r for r in rivals if abs(r.offset(unit.zero) - taken.offset(unit.zero)) > 1e-6]
     if differing:
         taken = inquiry.choose(_question(part, taken, differing[0]), taken, differing[0])
     _check_gains(taken, unit, inquiry)
+    if kinds.by_hand(taken):
+        message = "273.15 K looks like a conversion by hand, which units make for you; remove it"
+        inquiry.ledger.warn(CODE, f"in {part.text}, {message}")
     found = inquiry.rescaled(part, unit, units.tidy(taken.offset(unit.zero) / unit.factor))
     _list_conversions(part, taken, unit, inquiry)
     lone = part.terms[0] if len(part.terms) == 1 else None

@@ -8,7 +8,7 @@ from builders import HYGROMETER, TEN, budget, codes, refusal, y_of
 from pytest import approx
 from scipy import stats
 
-from budget_engine import type_a
+from budget_engine import evaluate, type_a
 from budget_engine.observations import laws
 from budget_engine.observations.guards import blunders
 
@@ -231,6 +231,13 @@ def test_unequal_groups_against_scipy(shift):
         within = sum(np.var(g) * len(g) for g in groups) / 6
         effect = within * (test.statistic - 1) / ((9 - 29 / 9) / 2)
         assert (found.u, found.dof) == approx((math.sqrt(effect * 29 / 81 + within / 9), 2))
+
+
+def test_a_stated_significance_asks_for_the_f_test():
+    groups = [[1.0, 2.0, 3.5], [1.5, 2.5], [2.0, 2.2, 1.1, 3.0]]
+    x = {"readings": {"groups": groups}, "policy": {"significance": 0.025}}
+    y = evaluate({"outputs": {"y": {"model": "x"}}, "inputs": {"x": x}}).outputs["y"]
+    assert (y.u, y.dof) == approx((stats.sem(np.concatenate(groups)), 8))
 
 
 def test_coarse_rounding_does_not_multiply_false_blunders():

@@ -160,3 +160,43 @@ def test_a_value_on_another_scale_than_its_unit():
     assert "temperature" in codes(evaluate(budget("x", {"x": x})))
     result = evaluate(budget("x", {"x": x | {"difference": True}}))
     assert (result.outputs["y"].value, said(result)) == (approx(5), "")
+
+
+@pytest.mark.parametrize(
+    ("model", "unit", "values", "expected"),
+    [
+        *(
+            ("t + E / s", "°C", {"t": f"{t} °C", "E": "12.3 mV", "s": "41 µV/K"}, t + 300)
+            for t in (0, 5, 23)
+        ),
+        *(("t + d", "°C", {"t": "23.4 °C", "d": f"{d} K"}, 23.4 + d) for d in (280, 290, 300, 310)),
+        *(("t + d", "K", {"t": "0 °C", "d": f"{d} K"}, 273.15 + d) for d in (30, 77, 300)),
+        ("t - d", "°C", {"t": "850 °C", "d": "300 K"}, 550),
+        ("t - t0 - d", "K", {"t": "320 °C", "t0": "20 °C", "d": "300 K"}, 0),
+        ("d - (t - t0)", "K", {"t": "300 °C", "t0": "20 °C", "d": "300 K"}, 20),
+        ("r * (k + a) - k", "°C", {"r": "1.3", "k": "234.5 K", "a": "20 °C"}, 96.35),
+        (
+            "r * (k + a) - (k + b)",
+            "K",
+            {"r": "1.3", "k": "235 K", "a": "20 °C", "b": "23.4 °C"},
+            73.1,
+        ),
+    ],
+)
+def test_hundreds_of_kelvin_beside_a_temperature_are_a_difference(model, unit, values, expected):
+    assert evaluate(of_values(model, unit, **values)).outputs["y"].value == approx(
+        expected, abs=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "values"),
+    [
+        ("t + d", {"t": "23.4 °C", "d": "300 K"}),
+        ("t + d", {"t": "5 °C", "d": "300 K"}),
+        ("t - d", {"t": "23.4 °C", "d": "220 K"}),
+        ("t - (T - T0)", {"t": "23.4 °C", "T": "296.6 K", "T0": "273.15 K!"}),
+    ],
+)
+def test_hundreds_of_kelvin_beside_a_temperature_are_asked_about(model, values):
+    assert "temperature" in codes(evaluate(of_values(model, "°C", **values)))

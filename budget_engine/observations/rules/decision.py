@@ -42,7 +42,8 @@ def decide(taken: Series, pack: sealed.Pack) -> Decision:
     rule, passed_over = _choose(facts, pack)
     series = facts.series if rule.factor == "student" else replace(facts.series, factor=rule.factor)
     if series.groups:
-        series = replace(series, f_test=pack.guards.groups == "f-test")
+        asked = series.policy.significance != sealed.Policy().significance
+        series = replace(series, f_test=asked or pack.guards.groups == "f-test")
     estimate = METHODS[rule.use].estimate(series)
 
     wanted = series.policy.autocorrelation or pack.guards.autocorrelation
