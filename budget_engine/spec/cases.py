@@ -56,6 +56,9 @@ class Cases:
         self.names = self.input_names | dict.fromkeys(
             name for key in ("let", "outputs", "fits") for name in self.written[key]
         )
+        self.homes = {name: file for file in chain.open_files[-1:] for name in self.input_names}
+        layered = getattr(data.get("inputs"), "files", {})
+        self.homes |= {name: Path(file).resolve() for name, file in layered.items()}
         self.by_formula: set[str] = set()
         self.columns = columns.named(spec.document)
         self.used = {column.name for column in self.columns} | space.implied
@@ -248,9 +251,7 @@ class Cases:
         needs = [one.needs for one in found.values() if one.needs]
         needs += [key for fit in self.fits for key in fit.needs]
         common = self._common(point, inputs)
-        homes = {name: file for file in self.chain.open_files[-1:] for name in common}
-        homes |= {n: Path(f) for n, f in getattr(self.data.get("inputs"), "files", {}).items()}
-        sources = {n: homes[n].resolve() for n in common & homes.keys() if _is_standard(own.get(n))}
+        sources = {n: self.homes[n] for n in common & self.homes.keys() if _is_standard(own.get(n))}
         return Part(case, outputs.known, outputs.values, needs, common, sources)
 
     @property

@@ -17,8 +17,9 @@ def placed(made: Any, *sources: Any) -> Any:
         return made
     found: Any = Map(made) if isinstance(made, dict) else Seq(made)
     found.lines, found.files = {} if isinstance(made, dict) else [0] * len(made), {}
+    indexed = [(source, _places(source)) for source in sources]
     for key in made if isinstance(made, dict) else range(len(made)):
-        holders = [(s, at) for s in sources if (at := _same(key, made, s)) is not None]
+        holders = [(s, at) for s, by in indexed if (at := _same(key, made, s, by)) is not None]
         found[key] = placed(made[key], *(source[at] for source, at in holders))
         for source, place in holders[:1]:
             found.lines[key] = source.lines[place]
@@ -27,12 +28,20 @@ def placed(made: Any, *sources: Any) -> Any:
     return found
 
 
-def _same(key: Any, made: Any, source: Any) -> Any:
+def _places(source: Any) -> dict[object, int]:
+    """Where each name first stands in a list."""
+    found: dict[object, int] = {}
+    for place, entry in enumerate(source) if isinstance(source, Seq) else ():
+        found.setdefault(_name(entry) or None, place)
+    return found
+
+
+def _same(key: Any, made: Any, source: Any, places: Mapping[object, int]) -> Any:
     """Where a source has this key, or this entry of a list."""
     if isinstance(made, dict) or isinstance(source, Map):
         return key if isinstance(made, dict) and isinstance(source, Map) and key in source else None
     if (name := _name(made[key])) is not None:
-        return next((place for place, item in enumerate(source) if _name(item) == name), None)
+        return places.get(name) if name else None
     if len(made) == len(source):
         return key
     return next((place for place, item in enumerate(source) if item is made[key]), None)
@@ -152,13 +161,14 @@ def _staged(base: Any, own: Any) -> Any:
     points, changes = base.get("points"), own.get("points")
     if not (isinstance(points, list) and _matched(points, changes)):
         return base
-    found = []
-    for point in points:
-        stages = [p for p in changes if _name({**p, "stage": None}) == _name(point)]
-        found += [
-            placed({**point, "stage": own["stage"]}, point, own) if own.get("stage") else point
-            for own in stages or [{}]
-        ]
+    stages: dict[object, list[Any]] = {}
+    for change in changes:
+        stages.setdefault(_name({**change, "stage": None}), []).append(change)
+    found = [
+        placed({**point, "stage": change["stage"]}, point, change) if change.get("stage") else point
+        for point in points
+        for change in stages.get(_name(point), [{}])
+    ]
     return placed({**base, "points": found}, base)
 
 

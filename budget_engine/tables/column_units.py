@@ -23,7 +23,7 @@ _SETTING = re.compile(
     rf"[#/% ]*(?:[\w ]* )?{_UNIT_TITLE.pattern}\b(?: ?\w+(?=[:=]))?[\s:=,;]+(.+)", re.I
 )
 _AMONG_OTHERS = re.compile(rf"[,;]\s?{_UNIT_TITLE.pattern} ?[:=][\s,;]*([^,;]+)", re.I)
-_NEARBY = 40  # rows above and below the readings
+NEARBY = 40  # rows above and below the readings
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ def _mentioned(evidence: Evidence, wanted: Unit) -> Settled:
 
 def row_of_units(table: Table) -> int | None:
     """Where each column is a point, a row called Unit may give each its own."""
-    labels = ((i, cell_at(table.grid.rows[i], 0)) for i in table.body[:_NEARBY].tolist())
+    labels = ((i, cell_at(table.grid.rows[i], 0)) for i in table.body[:NEARBY].tolist())
     return next((index for index, text in labels if _UNIT_TITLE.fullmatch(text.rstrip(":"))), None)
 
 
@@ -284,12 +284,12 @@ def _surroundings(table: Table) -> tuple[tuple[Text, ...], list[Text]]:
     first, last = int(table.body[0]), int(table.body[-1])
     top = first if header.index is None else min(header.index, first)
     band = range(top, top + 1 + len(header.below)) if header.index is not None else ()
-    above = [*range(first - 1, max(first - _NEARBY, top), -1), *range(top, top - _NEARBY, -1)]
+    above = [*range(first - 1, max(first - NEARBY, top), -1), *range(top, top - NEARBY, -1)]
     indices = [i for i in above if 0 <= i != first and i not in band]
     indices += [i for i in range(max(last - 5, first), last + 1) if not has_digits(grid.rows[i])]
     lines = [(grid.line(i), text_of(grid.rows[i]), has_digits(grid.rows[i])) for i in indices]
     comments = [item for item in grid.comments.items() if item[0] < grid.line(first)]
-    lines += [(line, text, False) for line, text in comments[: -_NEARBY - 1 : -1]]
+    lines += [(line, text, False) for line, text in comments[: -NEARBY - 1 : -1]]
     settings, nearby = [], []
     for line, text, numeric in lines:
         if match := _SETTING.fullmatch(text[:300]):
@@ -299,7 +299,7 @@ def _surroundings(table: Table) -> tuple[tuple[Text, ...], list[Text]]:
             settings.append(Text(match[1], f"the units in row {line}"))
         elif not numeric or _UNIT_TITLE.search(text):  # else a unit is that of the row's number
             nearby.append(Text(text, f"row {line}"))
-    for index in table.body[:_NEARBY].tolist():  # an oscilloscope's settings stand beside the rows
+    for index in table.body[:NEARBY].tolist():  # an oscilloscope's settings stand beside the rows
         name, value = (cell_at(grid.rows[index], i) for i in (0, 1))
         if re.fullmatch(rf"\w+ {_UNIT_TITLE.pattern}:?", name, re.I) and kind_of(value) == "text":
             nearby.append(Text(value, f"the {name} in row {grid.line(index)}"))

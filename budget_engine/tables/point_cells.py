@@ -165,13 +165,16 @@ def by_rows(
     table = columns.table_of(grid, keys, named_by[0] if named_by else title)
     with at("name"):
         naming = [table.find(name, "name") for name in named_by]
-    points = list[PointCells]()
+    points, names = list[PointCells](), set[str]()
     for index, parts in zip(table.body.tolist(), _names(table, naming), strict=True):
         name = ", ".join(filter(None, parts))
         if not points or name not in ("", points[-1].name):
             points.append(PointCells(name, [], parts=parts))
+            names.add(name)
+            least = len(names if fewest else points)  # visits to one name may yet be joined
+            limits.within(least, limits.POINTS, "points", "split the calibration")
         points[-1].rows.append(index)
-    if fewest and len({point.name for point in points}) < len(points):
+    if fewest and len(names) < len(points):
         points = _with_turns(table, points, fewest)
     limits.within(len(points), limits.POINTS, "points", "split the calibration")
     return PointTable(table, points, naming)

@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from budget_engine.errors import BudgetError, Problems, quoted
 from budget_engine.quantities import amounts
 from budget_engine.quantities.units import Unit
 from budget_engine.tables import column_units, titles, unit_words
-from budget_engine.tables.cells import WIDEST, cell_at, kind_of, label, size_of
-from budget_engine.tables.column_units import ColumnUnits, Evidence, Settled, Text
+from budget_engine.tables.cells import WIDEST, Row, cell_at, kind_of, label, size_of
+from budget_engine.tables.column_units import NEARBY, ColumnUnits, Evidence, Text
 from budget_engine.tables.layout import Table
 from budget_engine.tables.selection import key
-
-_NEARBY = 40
 
 
 @dataclass
@@ -20,12 +19,18 @@ class PointUnits:
     table: Table
     by_columns: bool
     _columns: dict[int, ColumnUnits] = field(default_factory=dict)
+    _others: dict[tuple[int, Unit], str] = field(default_factory=dict)
+    _labelled: dict[Unit, list[Row]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._unit_row = column_units.row_of_units(self.table) if self.by_columns else None
+        self._unit_column = column_units.column_of_units(self.table) if self.by_columns else None
 
     def of_cell(
         self, index: int, column: int, own: Unit | None, wanted: Unit, estimate: float | None
     ) -> Unit | None:
         """`estimate` is the cell's number, if it is a value or a reading."""
-        evidence = self._evidence(index, column, own)
+        evidence = self._evidence(index, column, own, wanted)
         try:
             settled = column_units.settle(evidence, wanted)
         except BudgetError as error:
@@ -47,7 +52,7 @@ class PointUnits:
             self._check_bare(index, column, wanted, estimate)
         return unit_words.alike(settled.unit, wanted) or settled.unit
 
-    def _evidence(self, index: int, column: int, own: Unit | None) -> Evidence:
+    def _evidence(self, index: int, column: int, own: Unit | None, wanted: Unit) -> Evidence:
         table, rows = self.table, self.table.grid.rows
         if column not in self._columns:
             self._columns[column] = ColumnUnits(table, column, beside_outright=False)
@@ -57,68 +62,79 @@ class PointUnits:
         found, titled = self._columns[column].along_a_row(index, own, name), titles.unit(name)
         outright = found.outright or (Text(titled.text, "the row's label") if titled else None)
         cells = list(found.cells)
-        if (line := column_units.row_of_units(table)) is not None:
-            cells.insert(0, Text(cell_at(rows[line], column), "the row of units"))
-        if (beside := column_units.column_of_units(table)) is not None:
-            cells.insert(0, Text(cell_at(rows[index], beside), "the column of units"))
-        nearby = (*self._like_rows(index, column), *found.nearby)
+        if self._unit_row is not None:
+            cells.insert(0, Text(cell_at(rows[self._unit_row], column), "the row of units"))
+        if self._unit_column is not None:
+            cells.insert(0, Text(cell_at(rows[index], self._unit_column), "the column of units"))
+        nearby = (*self._like_rows(index, column, wanted), *found.nearby)
         return replace(found, outright=outright, title=name, cells=tuple(cells), nearby=nearby)
 
-    def _like_rows(self, index: int, column: int) -> list[Text]:
+    def _like_rows(self, index: int, column: int, wanted: Unit) -> list[Text]:
+        """The labels that name a unit, of rows whose number is about as large."""
+        if wanted not in self._labelled:
+            rows = self.table.sample[:NEARBY]
+            self._labelled[wanted] = [
+                row for row in rows if unit_words.mentioned_in(cell_at(row, 0), wanted)
+            ]
         own = size_of(cell_at(self.table.grid.rows[index], column))
         return [
             Text(cell_at(row, 0), "the label of a row with like numbers")
-            for row in self.table.sample[:_NEARBY]
+            for row in self._labelled[wanted]
             if own and 0.5 < (size_of(cell_at(row, column)) or 0) / own < 2
         ]
 
     def _check_bare(self, index: int, column: int, wanted: Unit, estimate: float | None) -> None:
         """For a number to which nothing gave a unit."""
-        found = self._left_blank(column, wanted) or self._named(index, column, wanted, estimate)
-        if found and not any(doubt.code == "column-unit" for doubt in self.table.doubts):
+        if any(doubt.code == "column-unit" for doubt in self.table.doubts):
+            return
+        if (column, wanted) not in self._others:
+            self._others[column, wanted] = self._left_blank(column, wanted)
+        if reason := self._others[column, wanted] or self._named(index, column, wanted, estimate):
             self.table.ask(
                 "column-unit",
                 f"the number in row {self.table.grid.line(index)} has no unit and was taken in "
-                f"{wanted.text}, but {found.doubt}; write the unit of each in its cell or in a "
+                f"{wanted.text}, but {reason}; write the unit of each in its cell or in a "
                 f"{'row' if self.by_columns else 'column'} called Unit",
             )
 
-    def _left_blank(self, column: int, wanted: Unit) -> Settled | None:
+    def _left_blank(self, column: int, wanted: Unit) -> str:
         """An empty cell among the units may stand for the one before it."""
         table, beside = self.table, self._columns[column].beside
         texts = [] if beside is None else [cell_at(row, beside) for row in table.sample]
-        if self.by_columns and (line := column_units.row_of_units(table)) is not None:
-            texts += map(label, table.grid.rows[line][1:WIDEST])
+        if self._unit_row is not None:
+            texts += map(label, table.grid.rows[self._unit_row][1:WIDEST])
         for text in dict.fromkeys(texts):
-            unit = unit_words.alike(unit_words.whole(text), wanted)
-            if unit and not unit_words.same(unit, wanted):
-                return Settled(doubt=f"others are in {unit.text}")
-        return None
+            if unit := _another(unit_words.whole(text), wanted):
+                return f"others are in {unit.text}"
+        return ""
 
-    def _named(self, index: int, column: int, wanted: Unit, value: float | None) -> Settled | None:
+    def _named(self, index: int, column: int, wanted: Unit, value: float | None) -> str:
         """100.02 at the point or on the range '100 mV' is hardly in volts."""
-        table = self.table
-        cells = (
-            [table.grid.rows[table.header.index or 0][column]]
-            if self.by_columns
-            else table.grid.rows[index][:WIDEST]
-        )
-        for text in map(label, cells) if value else ():
-            titled = unit_words.alike(titles.unit(text), wanted) if self.by_columns else None
-            if titled and not unit_words.same(titled, wanted):
-                return Settled(doubt=f"its column is called {quoted(text)}")
-            for size, unit in _amount_in(text, wanted):
-                share, factor = abs((value or 0) / size), unit.factor / wanted.factor
+        if not value:
+            return ""
+        rows = self.table.grid.rows
+        cells = [rows[self.table.header.index or 0][column]] if self.by_columns else rows[index]
+        for text in map(label, cells[:WIDEST]):
+            if self.by_columns and _another(titles.unit(text), wanted):
+                return f"its column is called {quoted(text)}"
+            size, written = _amount_in(text)
+            if size and (unit := _another(written, wanted)):
+                share, factor = abs(value / size), unit.factor / wanted.factor
                 if 0.9 < share < 1.1 or (factor <= 0.1 and 2 * factor < share < 1.3):
-                    return Settled(doubt=f"beside {quoted(text)} it looks like one in {unit.text}")
-        return None
+                    return f"beside {quoted(text)} it looks like one in {unit.text}"
+        return ""
 
 
-def _amount_in(text: str, wanted: Unit) -> list[tuple[float, Unit]]:
-    """A number other than zero, with a unit of the wanted kind that is not the wanted one."""
-    match = re.search(r"\d+(?:\.\d+)? ?[^\s\d,;()]+", text) if kind_of(text) != "stamp" else None
-    with Problems().catch():  # it is no amount
-        size, written = amounts.quantity(match[0] if match else "0")
-        if size and (unit := unit_words.alike(written, wanted)):
-            return [] if unit_words.same(unit, wanted) else [(size, unit)]
-    return []
+def _another(found: Unit | None, wanted: Unit) -> Unit | None:
+    """The unit, if it is of the wanted kind and not the wanted one."""
+    unit = unit_words.alike(found, wanted)
+    return unit if unit and not unit_words.same(unit, wanted) else None
+
+
+@lru_cache(maxsize=4096)
+def _amount_in(text: str) -> tuple[float, Unit | None]:
+    match = re.search(r"\d+(?:\.\d+)? ?[^\s\d,;()]+", text)
+    if match and kind_of(text) != "stamp":
+        with Problems().catch():  # it is no amount
+            return amounts.quantity(match[0])
+    return 0, None

@@ -52,9 +52,10 @@ def read(table: models.Table, x: Context, own: Context, space: Workspace, read_a
 
 def _zero_of(table: models.Table, x: Context, space: Workspace) -> float:
     """A share of x is taken on the scale that the table is written in, and not on that of `at`."""
+    if not x.unit.is_temperature or x.difference:
+        return 0
     written = fit_data.unit_of(table.x, space) or x.bare
-    scales = written.is_temperature and x.unit.is_temperature and not x.difference
-    return units.offset(written, x.unit) if scales else 0
+    return units.offset(written, x.unit) if written.is_temperature else 0
 
 
 def _check_shares(given: object, value: float, x: float) -> None:

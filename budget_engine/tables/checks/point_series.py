@@ -20,7 +20,8 @@ def check(found: PointTable, point: PointCells, places: list[Place], steady: boo
     _check_summaries(found, places, by_columns)
     if places and by_columns:
         _check_rows_below(table, places)
-        _check_stages(found, places)
+        if not table.keys.pool:
+            _check_stages(found, places)
     elif len({column for _, column in places}) == 1:
         _check_columns_beside(table, *places[0])
     elif steady and point.rows[1:] and not table.keys.pool:
@@ -40,18 +41,19 @@ def check_name(table: Table, named_by: Sequence[str]) -> None:
 
 def _check_stages(found: PointTable, places: list[Place]) -> None:
     table, rows = found.table, np.array(sorted({index for index, _ in places}), np.int32)
-    lines = table.grid.lines[rows]
-    dividers = {} if table.keys.pool else blocks.notes(table, rows)
-    for column in range(0 if table.keys.pool else found.points[0].column or 0):
-        stages = [pooling.STAGE.search(text) for text in filters.labels(table, rows, column)]
-        firsts = {m[0]: int(line) for line, m in list(zip(lines, stages, strict=True))[::-1] if m}
-        dividers |= {line: text for text, line in firsts.items() if line > lines[0]}
+    lines, dividers = table.grid.lines[rows].tolist(), blocks.notes(table, rows)
+    for column in range(found.points[0].column or 0):
+        firsts: dict[str, int] = {}
+        for line, text in zip(lines, filters.labels(table, rows, column), strict=True):
+            if stage := pooling.STAGE.search(text):
+                firsts.setdefault(stage[0], line)
+        dividers |= {line: stage for stage, line in firsts.items() if line > lines[0]}
     if dividers:
+        choices = blocks.choices(table.grid.lines[rows], sorted(dividers))
         table.ask(
             "pooled-rows",
             f"row {min(dividers)} says {quoted(dividers[min(dividers)])}, and the readings above "
-            f"and below it were pooled; choose {blocks.choices(lines, sorted(dividers))} as the "
-            "readings, or give `pool: true`",
+            f"and below it were pooled; choose {choices} as the readings, or give `pool: true`",
         )
 
 
@@ -68,7 +70,7 @@ def _check_repeated(table: Table, point: PointCells, places: list[Place]) -> Non
         )
 
 
-def summarises(text: str, value: float | None, before: Sequence[float | None]) -> bool:
+def _summarises(text: str, value: float | None, before: Sequence[float | None]) -> bool:
     """Std 2 may be a standard, and Max a point, unless the number fits too."""
     sizes = np.array([size for size in before if size is not None])
     if value is None or len(sizes) < 2 or not summaries.is_label(text):
@@ -81,26 +83,22 @@ def summarises(text: str, value: float | None, before: Sequence[float | None]) -
 def _check_summaries(found: PointTable, places: list[Place], by_columns: bool) -> None:
     table, rows = found.table, found.table.grid.rows
     places, width = places[-200:], (found.points[0].column or 1) if by_columns else WIDEST
-    sizes = [size_of(cell_at(rows[index], column)) for index, column in places]
     for count, (index, column) in enumerate(places):
         if by_columns or index != places[0][0]:
-            first = rows[places[0][0]]
-            others = (i for i in range(width) if i != column)
-            texts = [
-                cell_at(rows[index], i)
-                for i in others
-                if rows[index][i : i + 1] != first[i : i + 1]
-            ]
-            holder = f"row {table.grid.line(index)}"
+            row, first = rows[index][:width], rows[places[0][0]]
+            new = (i for i in range(len(row)) if i != column and row[i : i + 1] != first[i : i + 1])
+            texts = [cell_at(row, i) for i in new]
+            holder, keys = f"row {table.grid.line(index)}", "rows"
         else:
-            texts, holder = [cell_at(table.header.titles, column)], f"column {letters_of(column)}"
-        for text in texts:
-            if summarises(titles.without_unit(text), sizes[count], sizes[:count]):
-                keys = "`columns`" if holder.startswith("column") else "`rows`"
+            texts = [cell_at(table.header.titles, column)]
+            holder, keys = f"column {letters_of(column)}", "columns"
+        for text in filter(summaries.is_label, texts):
+            *before, own = (size_of(cell_at(rows[i], j)) for i, j in places[: count + 1])
+            if _summarises(titles.without_unit(text), own, before):
                 table.ask(
                     "summary-row",
                     f"{holder}, {quoted(text)}, looks like a summary, but was read as a reading; "
-                    f"leave it out of {keys}",
+                    f"leave it out of `{keys}`",
                 )
                 return
 
@@ -152,7 +150,7 @@ def check_columns(found: PointTable) -> None:
     columns = [point.column or 0 for point in found.points]
     for place, point in enumerate(found.points):
         verdicts = [
-            summarises(point.name, own, [size_of(cell_at(row, i)) for i in columns[:place]])
+            _summarises(point.name, own, [size_of(cell_at(row, i)) for i in columns[:place]])
             for row in table.sample[:20]
             if summaries.is_label(point.name)
             and (own := size_of(cell_at(row, columns[place]))) is not None
