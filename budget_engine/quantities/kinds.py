@@ -145,16 +145,12 @@ def _large_beside(term: Term, celsius: list[Term]) -> tuple[float, float]:
     return 0, 1.5 if cool or max(reached, default=0) > THERMODYNAMIC else _IMPLAUSIBLE
 
 
-def by_hand(reading: Reading) -> bool:
+def converts_by_hand(reading: Reading) -> bool:
     """Whether T − 273.15 K stands in for a temperature in °C, from which another is taken."""
-    ice = [term for term in reading.points if _is_ice_point(term)]
-    return bool(ice) and all(
-        any(
-            (t.unit.zero is None) == in_kelvin and t.weight == sign * ice[0].weight
-            for t in reading.points
-        )
-        for in_kelvin, sign in ((True, -1), (False, 1))
-    )
+    ice = next((term.weight for term in reading.points if _is_ice_point(term)), None)
+    kelvin = [term.weight for term in reading.points if term.unit.zero is None]
+    celsius = [term.weight for term in reading.points if term.unit.zero is not None]
+    return ice is not None and -ice in kelvin and ice in celsius
 
 
 def _is_zero_point(term: Term) -> bool:

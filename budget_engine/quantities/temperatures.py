@@ -73,7 +73,7 @@ def settled(
     if differing:
         taken = inquiry.choose(_question(part, taken, differing[0]), taken, differing[0])
     _check_gains(taken, unit, inquiry)
-    if kinds.by_hand(taken):
+    if kinds.converts_by_hand(taken):
         message = "273.15 K looks like a conversion by hand, which units make for you; remove it"
         inquiry.ledger.warn(CODE, f"in {part.text}, {message}")
     found = inquiry.rescaled(part, unit, units.tidy(taken.offset(unit.zero) / unit.factor))

@@ -1,9 +1,8 @@
 """Hand-made tables of points: their summaries, labels and units."""
 
-import openpyxl
 import pytest
 from builders import budget, codes, said
-from data_files import holds, questions, read, remedies
+from data_files import holds, questions, read, remedies, xlsx
 from pytest import approx
 
 from budget_engine import BudgetError, evaluate
@@ -15,7 +14,7 @@ DOWN = {"readings": {"column": "U"}}
 @pytest.fixture
 def run(write):
     def of(table, x, unit="V", **keys):
-        file = str(write(table, "points.csv") if isinstance(table, str) else table)
+        file = str(write(table, "points.csv" if isinstance(table, str) else "points.xlsx"))
         keys = keys if "layout" in keys else {"name": "Point", **keys}
         points = {"file": file, "inputs": {"x": x}, **keys}
         return evaluate(budget("x", {"x": {"unit": unit, "value": 1}}, unit, points=points))
@@ -29,20 +28,6 @@ def values(result):
 
 def message(result, code):
     return next(notice.message for notice in result.warnings if notice.code == code)
-
-
-@pytest.fixture
-def merged(tmp_path):
-    def of(rows, *areas):
-        book = openpyxl.Workbook()
-        for row in rows:
-            book.active.append(row)
-        for area in areas:
-            book.active.merge_cells(area)
-        book.save(tmp_path / "points.xlsx")
-        return tmp_path / "points.xlsx"
-
-    return of
 
 
 def test_a_mean_among_the_rows_of_a_point(run):
@@ -89,9 +74,9 @@ def test_a_logged_frequency_divides_nothing(write):
     assert not questions(read(write(text, "run.csv"), {"column": "U"}, "V"))
 
 
-def test_a_label_that_is_merged_over_its_rows(run, merged):
+def test_a_label_that_is_merged_over_its_rows(run):
     rows = [["", "A", "B"], ["Readings", 1.1, 2.1], [None, 1.2, 2.2], [None, 1.6, 2.6]]
-    result = run(merged(rows, "A2:A4"), {"readings": {"row": "Readings"}}, layout="columns")
+    result = run(xlsx(rows, merged=["A2:A4"]), {"readings": {"row": "Readings"}}, layout="columns")
     assert values(result) == approx([1.3, 2.3]) and not said(result)
 
 
@@ -103,9 +88,11 @@ def test_a_label_on_the_first_of_its_rows(run):
 
 
 @pytest.mark.parametrize("in_a_sheet", [False, True])
-def test_a_title_over_several_columns(run, merged, in_a_sheet):
+def test_a_title_over_several_columns(run, in_a_sheet):
     rows = [["Point", "U", None, None], ["A", 1.1, 1.2, 1.6], ["B", 2.1, 2.2, 2.6]]
-    table = merged(rows, "B1:D1") if in_a_sheet else "Point,U,,\nA,1.1,1.2,1.6\nB,2.1,2.2,2.6\n"
+    table = (
+        xlsx(rows, merged=["B1:D1"]) if in_a_sheet else "Point,U,,\nA,1.1,1.2,1.6\nB,2.1,2.2,2.6\n"
+    )
     asked = run(table, DOWN | {"pooled": {"sd": 0.1, "dof": 9}})
     remedy = remedies(message(asked, "header"))[-1]
     assert values(run(table, {"readings": remedy})) == approx([1.3, 2.3])
@@ -116,9 +103,9 @@ def test_a_name_over_several_columns(run):
     assert "column C, E have" in said(run(table, {"readings": {"rows": "2-3"}}, layout="columns"))
 
 
-def test_a_title_under_one_with_a_unit(run, merged):
+def test_a_title_under_one_with_a_unit(run):
     rows = [[None, "As found (V)", None, "As left (V)"], ["Point", "R1", "R2", "R1", "R2"]]
-    table = merged([*rows, ["A", 1.1, 1.3, 1.5, 1.7]], "B1:C1", "D1:E1")
+    table = xlsx([*rows, ["A", 1.1, 1.3, 1.5, 1.7]], merged=["B1:C1", "D1:E1"])
     x = {"readings": {"columns": ["As left R1", "As left R2"]}}
     assert values(run(table, x)) == approx([1.6])
 

@@ -84,19 +84,19 @@ def _kind(name: str, points: list[results.Point], against: str) -> str:
     """By its name, or by its model where that is a small difference from `against`."""
     if name.lower() in _DIFFERENCES:
         return name.lower()
-    outputs = [point.outputs[name] for point in points]
-    model = parse_written(outputs[0].model)
+    model = parse_written(points[0].outputs[name].model)
     terms = model.terms if isinstance(model, tree.Sum) else ()
     sign = next((way for way, term in terms if term == tree.Name(against)), 0)
-    pairs = [(o, p.inputs.get(against)) for o, p in zip(outputs, points, strict=True)]
-    sizes = [
-        [abs(one.value) * units.parse_unit(one.unit).factor for one in column if one]
-        for column in zip(*pairs, strict=True)
-    ]
-    if not sign or not sizes[1] or max(sizes[0]) > 0.1 * max(sizes[1]):
+    places = [_size(point.inputs[against]) for point in points if against in point.inputs]
+    if not (sign and places) or max(_size(p.outputs[name]) for p in points) > 0.1 * max(places):
         return ""
-    role = columns.role_of(against)
-    return "difference" if role != "indication" else "error" if sign > 0 else "correction"
+    if columns.role_of(against) != "indication":
+        return "difference"
+    return "error" if sign > 0 else "correction"
+
+
+def _size(one: results.Input | results.Output) -> float:
+    return abs(one.value) * units.parse_unit(one.unit).factor
 
 
 def _of_result(

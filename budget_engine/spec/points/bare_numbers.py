@@ -106,14 +106,18 @@ def with_compared(base: Mapping[str, Any], own: Mapping[str, Any]) -> Mapping[st
     old, new = base.get("compare"), own.get("compare")
     if not (isinstance(old, Mapping) and isinstance(new, Mapping) and "value" in new):
         return base
-    stated = units.try_unit(str(base.get("unit", ""))) or PURE
-    written, here = _unit_in(old.get("value")) or stated, _unit_in(new["value"])
+    written, here = _unit_in(old.get("value")) or stated_unit(base), _unit_in(new["value"])
     if written:
         return {**base, "compare": with_unit(old, written)}
     if here and "value" in old and overlay(with_unit(old, here), new) != overlay(old, new):
         message = f"its bare uncertainty would now be in {here.text}; write it with its unit"
         raise BudgetError(Problem(message, ("compare",)))
     return base
+
+
+def stated_unit(keys: Mapping[str, Any], key: str = "unit") -> Unit:
+    """A mistake in it is reported with its quantity."""
+    return units.try_unit(str(keys.get(key, ""))) or PURE
 
 
 def _unit_in(value: object) -> Unit:

@@ -6,9 +6,10 @@ from typing import Any
 
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.expression import tree
-from budget_engine.quantities import formulas, numbers, units
+from budget_engine.quantities import formulas, numbers
 from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import estimates, readings
+from budget_engine.spec.points.bare_numbers import stated_unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
 
@@ -68,7 +69,7 @@ def section_of(budget: Keys, key: str) -> Keys:
 def changed(name: str, base: Keys, own: Keys) -> Unit:
     """The unit under which the quantity was written, if it now has another."""
     before, after = quantities(base), quantities(own)
-    here = units.try_unit(str(after.get(name, {}).get("unit", "")))
+    here = stated_unit(after.get(name, {}))
     written = unit_of(before.get(name, {})) if here else PURE
     return written if here and written.symbols != here.symbols else PURE
 
@@ -107,8 +108,8 @@ def check_fit(base: Keys, own: Keys) -> None:
 
 
 def _axis_unit(fit: Keys, axis: str) -> Unit:
-    if stated := units.try_unit(str(fit.get(f"{axis}_unit", ""))):
+    if stated := stated_unit(fit, f"{axis}_unit"):
         return stated
     if isinstance(series := fit.get(axis), Mapping):
-        return units.try_unit(str(series.get("unit", ""))) or PURE
+        return stated_unit(series)
     return readings.unit_written(series) if isinstance(series, list | str) else PURE

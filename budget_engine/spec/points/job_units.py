@@ -9,7 +9,8 @@ from typing import Any
 from budget_engine.errors import BudgetError, at, listed
 from budget_engine.quantities.units import PURE, Unit, try_unit
 from budget_engine.spec.points import bare_numbers, inherited_tables
-from budget_engine.spec.points.bare_numbers import with_unit
+from budget_engine.spec.points.bare_numbers import stated_unit, with_unit
+from budget_engine.spec.points.cell_references import references
 from budget_engine.spec.points.inherited_tables import Keys, section_of, unit_of
 from budget_engine.spec.points.overlay import PARTS, dropped_law, overlay
 
@@ -31,10 +32,6 @@ def laid_over(base: Keys, own: Keys) -> dict[str, Any]:
         with at(part):
             keys[part] = laid_over(_part(base, part), _part(own, part))
     return keys
-
-
-def _stated(keys: Keys) -> Unit:
-    return try_unit(str(keys.get("unit", ""))) or PURE
 
 
 def _part(keys: Keys, part: str) -> Keys:
@@ -84,8 +81,12 @@ def _in_a_table(file_of_job: bool) -> Restate:
     """The cells of a job's own file are in the job's units."""
 
     def restate(keys: Keys, changes: Keys, written: Unit, here: Unit) -> Keys:
-        cells = [k for k, v in keys.items() if k not in changes and _takes_bare_cells(v)]
-        if cells and not file_of_job and _differ(written, here):
+        kept = references({k: v for k, v in keys.items() if k not in changes}, "")
+        if (
+            any("unit" not in cells for _, cells in kept)
+            and not file_of_job
+            and _differ(written, here)
+        ):
             raise BudgetError(
                 f"a job changes {written.text} to {here.text} for the table that its procedure "
                 f"names; remove that `unit`, or put `unit: {written.text}` beside each column"
@@ -96,17 +97,10 @@ def _in_a_table(file_of_job: bool) -> Restate:
     return restate
 
 
-def _takes_bare_cells(template: Any) -> bool:
-    if isinstance(template, Mapping) and template.keys() & {"column", "columns", "row", "rows"}:
-        return "unit" not in template
-    parts = template.values() if isinstance(template, Mapping) else template
-    return isinstance(template, Mapping | list) and any(map(_takes_bare_cells, parts))
-
-
 def _with_parts(restate: Restate, keys: Keys, changes: Keys, base: Keys, own: Keys) -> Keys:
     """`base` and `own` are the budget's keys, where `keys` and `changes` are a point's."""
-    written = _stated(keys) or unit_of(base) or unit_of(keys)
-    here = _stated(changes) or _stated(keys) or _stated(own)
+    written = stated_unit(keys) or unit_of(base) or unit_of(keys)
+    here = stated_unit(changes) or stated_unit(keys) or stated_unit(own)
     found = dict(restate(keys, changes, written, here))
     if written and not here and not unit_of(base):
         found["unit"] = written.text
@@ -137,7 +131,7 @@ def check_limits(base: Keys, own: Keys) -> None:
 
 
 def _check_limits(name: str, keys: Keys, changes: Keys, base: Keys, own: Keys) -> None:
-    if _stated(section_of(base, "outputs").get(name, {})):
+    if stated_unit(section_of(base, "outputs").get(name, {})):
         return
     own = {**own, "outputs": {**section_of(own, "outputs"), **({name: changes} if changes else {})}}
     limits = {key: keys[key] for key in keys.keys() & {"tolerance", "cmc", "compare"}}
@@ -169,7 +163,7 @@ def _moved(name: str, base: Keys, own: Keys) -> str:
         sources = ("from", "point", "output", "model", "solve")
         if any(key in was and now.get(key, was[key]) != was[key] for key in sources):
             return each
-        if (here := _stated(now)) and was.keys() & sources and (known or "from" in was):
+        if (here := stated_unit(now)) and was.keys() & sources and (known or "from" in was):
             alike = {unit for unit in known if unit.dimensions == here.dimensions}
             if alike != {here}:
                 return each

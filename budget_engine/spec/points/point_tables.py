@@ -1,13 +1,13 @@
 """Calibration points taken from one table."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.quantities import units
 from budget_engine.quantities.units import PURE, Unit
-from budget_engine.spec.points import point_marks
+from budget_engine.spec.points import cell_references, point_marks
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import point_cells
@@ -15,7 +15,6 @@ from budget_engine.tables.checks import point_series
 from budget_engine.tables.checks import points as checks
 from budget_engine.tables.point_cells import PointCells, PointTable
 
-_REFERENCES = {"column", "columns", "row", "rows"}
 _PLAIN_NUMBERS = {
     "k",
     "probability",
@@ -37,7 +36,7 @@ def from_table(
     marks = point_marks.of_keys(keys)
     named_by = [*named_by, *marks.naming.values()]
     grid = space.grid(keys, named_by[0] if named_by else None)
-    references = list(_references(keys.inputs, ""))
+    references = list(cell_references.references(keys.inputs, ""))
     long = any(key == "readings" and "column" in item for key, item in references)
     if keys.layout == "rows":
         by_one = all(
@@ -70,22 +69,6 @@ def from_table(
     return points
 
 
-def _is_reference(template: Mapping[str, Any]) -> bool:
-    return len(template.keys() - {"unit"}) == 1 and bool(template.keys() & _REFERENCES)
-
-
-def _references(template: Any, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """Each reference to the table, and the key under which it stands."""
-    if isinstance(template, list):
-        for item in template:
-            yield from _references(item, key)
-    elif isinstance(template, Mapping) and key and _is_reference(template):
-        yield key, template
-    elif isinstance(template, Mapping):
-        for name, item in template.items():
-            yield from _references(item, name)
-
-
 @dataclass
 class _Filler:
     """Fills in one input or output at one point."""
@@ -101,7 +84,7 @@ class _Filler:
             return [self.fill(item, key) for item in template]
         if not isinstance(template, Mapping):
             return template
-        if _is_reference(template):
+        if cell_references.is_reference(template):
             return self._take(template, key)
         filled = {}
         for name, value in template.items():

@@ -124,13 +124,19 @@ def footers(table: Table, indices: Indices, column: int) -> Mask:
 def check_footers(table: Table, indices: Indices, column: int) -> None:
     if table.keys.rows_stated or not (odd := footers(table, indices, column)).any():
         return
-    grid, index = table.grid, int(indices[odd.argmax()])
-    lines = grid.lines[indices]
+    text = text_of(table.grid.rows[int(indices[odd.argmax()])])
+    _ask_of_odd(
+        table, indices, odd, f", {quoted(text)}, is unlike the others, but was read as a reading"
+    )
+
+
+def _ask_of_odd(table: Table, indices: Indices, odd: Mask, reason: str) -> None:
+    """`reason` follows the number of the first odd row."""
+    lines = table.grid.lines[indices]
     others = key("rows", ranges_of(lines[~odd], lines[odd]))
     table.ask(
         "odd-row",
-        f"row {grid.line(index)}, {quoted(text_of(grid.rows[index]))}, is unlike the others, but "
-        f"was read as a reading; leave it out with {others}, or keep it with "
+        f"row {lines[odd.argmax()]}{reason}; leave it out with {others}, or keep it with "
         f"`rows: {lines[0]}-{lines[-1]}`",
     )
 
@@ -156,15 +162,10 @@ def check_voided(table: Table, indices: Indices) -> None:
     def remark(row: Row) -> str:
         return next((c for c in row[:WIDEST] if isinstance(c, str) and _VOID.match(c)), "")
 
-    voided, grid = table.grid.where(indices, lambda row: bool(remark(row))), table.grid
+    voided = table.grid.where(indices, lambda row: bool(remark(row)))
     if voided.any() and not voided.all() and not table.keys.rows_stated:
-        lines, first = grid.lines[indices], int(indices[voided.argmax()])
-        table.ask(
-            "odd-row",
-            f"row {grid.line(first)} says {quoted(remark(grid.rows[first]))}, but was read; leave "
-            f"it out with {key('rows', ranges_of(lines[~voided], lines[voided]))}, or keep it with "
-            f"`rows: {lines[0]}-{lines[-1]}`",
-        )
+        text = remark(table.grid.rows[int(indices[voided.argmax()])])
+        _ask_of_odd(table, indices, voided, f" says {quoted(text)}, but was read")
 
 
 def stretches(indices: Indices, dividers: Indices) -> list[Indices]:
