@@ -7,6 +7,8 @@ import pytest
 import budget_engine
 
 ROOT = Path(__file__).parent.parent
+# The files that each release stored and printed.
+RELEASES = {"0.1.0": ROOT / "tests/format1", "0.2.0": ROOT / "tests/format1/release-0.2.0"}
 TEN = [10.03, 9.98, 10.11, 10.00, 9.95, 10.02, 10.06, 9.99, 10.01, 9.97]
 HYGROMETER = [26.13, 26.11, 26.12, 26.10, 26.14, 26.10, 26.11, 26.13, 26.14, 26.12]
 

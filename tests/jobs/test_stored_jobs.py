@@ -1,7 +1,8 @@
-"""Stores that release 0.1.0 wrote, which every later release must open. Never regenerate them.
+"""Stores that a release wrote, which every later release must open. Never regenerate them.
 
-Each holds a finished job and one that was cut off in its first round. jobs.sql is the SQLite file
-as SQL; jobs-redis.json is the content of each Redis key; jobs-result.json is what was printed.
+Each holds a finished job. Those of 0.1.0 also hold a job that was cut off in its first round.
+jobs.sql is the SQLite file as SQL, jobs-redis.json is the content of each Redis key, and
+jobs-result.json is what was printed.
 """
 
 import json
@@ -9,22 +10,20 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from builders import ROOT
+from builders import RELEASES
 
 from budget_engine.jobs import finished_job, payload, steps, worker_registry
 from budget_engine.jobs.client import Queue
 
-FOLDER = ROOT / "tests" / "format1"
-
 
 @pytest.fixture
-def broker(lab, mode, monkeypatch):
+def broker(lab, mode, monkeypatch, release):
     # As after an upgrade, whether or not the version has been raised yet.
     monkeypatch.setattr(worker_registry, "versions", lambda: {"budget-engine": "later"})
     if mode == "local":
         lab.home.mkdir()
         with closing(sqlite3.connect(lab.home / "jobs.sqlite")) as database:
-            database.executescript((FOLDER / "jobs.sql").read_text())
+            database.executescript((RELEASES[release] / "jobs.sql").read_text())
         return None
     client = lab.servers[0].client()
     writers = {
@@ -33,7 +32,9 @@ def broker(lab, mode, monkeypatch):
         "set": lambda key, content: client.sadd(key, *content),
         "zset": client.zadd,
     }
-    for key, (kind, content) in json.loads((FOLDER / "jobs-redis.json").read_text()).items():
+    for key, (kind, content) in json.loads(
+        (RELEASES[release] / "jobs-redis.json").read_text()
+    ).items():
         writers[kind](key, content)
     return lab.servers[0].url
 
@@ -47,15 +48,17 @@ def within(old, new):
     return old == new
 
 
-def test_a_finished_job_gives_the_figures_that_it_gave_then(broker, lab, command):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_finished_job_gives_the_figures_that_it_gave_then(broker, lab, command, release):
     job = lab.status()[0]
     assert (job["state"], job["progress"], job["file"]) == ("done", 1, "hygrometer.yaml")
     printed = json.loads(command("result", job["id"], "--format", "json").out)
-    assert within(json.loads((FOLDER / "jobs-result.json").read_text()), printed)
+    assert within(json.loads((RELEASES[release] / "jobs-result.json").read_text()), printed)
     assert "Hygrometer" in command("result", job["id"]).out
     assert finished_job(job["id"], broker)[0].hash() == printed["hash"]
 
 
+@pytest.mark.parametrize("release", ["0.1.0"])
 def test_an_unfinished_job_is_shown_but_never_finished_by_other_code(broker, lab, command):
     job = lab.status()[1]
     assert job["state"] == ("queued" if broker else "failed") and 0 < job["progress"] < 1
