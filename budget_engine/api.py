@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any, overload
 
 from budget_engine import results
+from budget_engine.documents import notebook
 from budget_engine.operations import Location, budgets
 from budget_engine.spec.seal import Given
+
+results.set_notebook_view(notebook.as_html)
 
 
 def evaluate(

@@ -1,6 +1,7 @@
 """Results. The attributes are the JSON; infinite degrees of freedom are None."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -371,11 +372,18 @@ class Result(Evaluation):
         outputs = (output for _, one in self.evaluations() for output in one.outputs.values())
         return all(output.monte_carlo and output.monte_carlo.validated for output in outputs)
 
-    def _repr_html_(self) -> str:
-        """What a notebook shows."""
-        from budget_engine.documents import notebook
+    def _repr_html_(self) -> str | None:
+        """Give the HTML that a notebook shows. With None, the notebook shows plain text."""
+        return _notebook_view(self) if _notebook_view else None
 
-        return notebook.as_html(self)
+
+_notebook_view: Callable[[Result], str] | None = None
+
+
+def set_notebook_view(view: Callable[[Result], str]) -> None:
+    """Choose how a notebook shows a result. The Python API calls this when it is imported."""
+    global _notebook_view
+    _notebook_view = view
 
 
 class PlanAnswer(Figures):

@@ -1,6 +1,5 @@
 """What the sealing of one budget file carries along."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -64,13 +63,6 @@ class Workspace:
             with at("file"):
                 self.grids[key] = formats.load(files.beside(self.folder, keys.file), selection)
         return self.grids[key]
-
-    def check_aligned(self, subjects: Iterable[str]) -> None:
-        """For series whose readings go in sets, where they came from files."""
-        if found := [self.columns[name] for name in subjects if name in self.columns]:
-            from budget_engine.spec.inputs import file_readings
-
-            file_readings.check_aligned(found, self)
 
     def count(self, readings: int) -> None:
         self.readings += readings

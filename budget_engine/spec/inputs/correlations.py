@@ -5,6 +5,7 @@ from itertools import combinations
 
 from budget_engine import limits, sealed
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
+from budget_engine.spec.inputs.readings import check_aligned
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -72,7 +73,7 @@ def _check_simultaneous(
         if name in taken:
             raise BudgetError(f"{quoted(name)} is in two simultaneous sets; merge them")
         counts[name] = len(item.readings.values)
-    space.check_aligned(names)
+    check_aligned(names, space)
     if len(set(counts.values())) > 1:
         lengths = ", ".join(f"{name} has {count}" for name, count in counts.items())
         raise BudgetError(f"simultaneous readings come in whole sets, but {lengths}; even them out")

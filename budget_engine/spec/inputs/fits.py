@@ -14,7 +14,7 @@ from budget_engine.expression.functions import ALIASES, FUNCTIONS
 from budget_engine.quantities import measures, scales, units
 from budget_engine.quantities.measures import Axis, Line, Measure
 from budget_engine.spec.chains import Chain, Key
-from budget_engine.spec.inputs import fit_data
+from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.inputs.fit_data import Data
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
@@ -84,7 +84,7 @@ def seal(item: models.Fit, taken: Collection[str], chain: Chain, space: Workspac
         plain = item.model_fields_set <= _OF_A_PLAIN_LINE
         x_values, y_values = (fit_data.written(item, axis, space, plain) for axis in "xy")
         data = Data(x_values, y_values)
-        space.check_aligned(f"{fit_data.label(item)} ({axis})" for axis in "xy")
+        readings.check_aligned([f"{fit_data.label(item)} ({axis})" for axis in "xy"], space)
     _check_points(item, data)
     space.subject = fit_data.label(item)
     fit = least_squares.solve(_curve(item, data, taken, space))

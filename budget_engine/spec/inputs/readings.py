@@ -1,7 +1,7 @@
 """Readings in any of their forms, converted to their input's unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,15 @@ def unit_written(written: Any) -> Unit:
         return amounts.quantity(first)[1]
     except (BudgetError, IndexError):
         return PURE  # a mistake is reported when the readings are read
+
+
+def check_aligned(subjects: Iterable[str], space: Workspace) -> None:
+    """Check that simultaneous readings from files are still in step, row by row."""
+    columns = [space.columns[name] for name in subjects if name in space.columns]
+    if columns:
+        from budget_engine.spec.inputs import file_readings
+
+        file_readings.check_aligned(columns, space)
 
 
 def seal(written: Any, context: Context, space: Workspace, steady: bool = True) -> sealed.Readings:

@@ -26,7 +26,7 @@ def read(table: models.Table, x: Context, own: Context, space: Workspace, read_a
         with at(key):
             found[key] = readings.seal(getattr(table, key), context.under(key), space, steady=False)
     xs, values = (series.values or [] for series in found.values())
-    space.check_aligned(f"{subject} ({key})" for key in found)
+    readings.check_aligned([f"{subject} ({key})" for key in found], space)
     if len(xs) != len(values) or not xs:
         raise BudgetError(f"x has {len(xs)} values and value has {len(values)}; give one for each")
     with at(key := "expanded" if table.standard is None else "standard"):
