@@ -8,7 +8,13 @@ from typing import Protocol, TypeVar
 
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, quoted, suggest
-from budget_engine.quantities import angles, kinds, levels, numbers, units
+from budget_engine.quantities import (
+    angles,
+    decibels,
+    numbers,
+    temperature_sizes,
+    units,
+)
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.symbols import LENGTH, TIME, symbol
 from budget_engine.quantities.units import PURE, Unit
@@ -74,7 +80,7 @@ def conversion(source: Unit, typical: float, context: Context) -> tuple[float, f
         return 1, 0
     if not target:
         raise BudgetError(f"this is in {source.text}, but the quantity has no unit; give `unit`")
-    factor, offset = levels.conversion(source, target, context.difference) or (
+    factor, offset = decibels.conversion(source, target, context.difference) or (
         units.ratio(source, target),
         _temperature_offset(source, typical, context),
     )
@@ -98,12 +104,14 @@ def _temperature_offset(source: Unit, typical: float, context: Context) -> float
         return 0  # a correction of 50 mK
     give = f"give {context.whose}".strip()
     settle = f"write it in {target.text}, or {give} `difference: true` or `false`"
-    if size < kinds.THERMODYNAMIC if source.zero is None else abs(typical) < 1:
+    if size < temperature_sizes.THERMODYNAMIC if source.zero is None else abs(typical) < 1:
         raise BudgetError(
             f"{typical:g} {source.text} may be a temperature or a difference, and the two differ "
             f"in {target.text}; {settle}"
         )
-    if context.named or size < (kinds.AMBIENT if source.zero is None else kinds.SMALL):
+    if context.named or size < (
+        temperature_sizes.AMBIENT if source.zero is None else temperature_sizes.SMALL
+    ):
         plain = typical * units.ratio(source, target)
         context.ledger.warn(
             "temperature",
@@ -184,7 +192,7 @@ def _amount(written: object, context: Context) -> sealed.Amount:
             relative += share
         elif numbers.digits_of(whole):
             size, unit = quantity(whole)
-            if levels.is_absolute(unit):
+            if decibels.is_absolute(unit):
                 _scale_of_share(f"{head} of {whole}", share, unit, context)
             absolute += share * abs(size) * _in_unit(unit, context)
         else:
@@ -198,8 +206,8 @@ def _amount(written: object, context: Context) -> sealed.Amount:
 def _scale_of_share(text: str, share: float, whole: Unit, context: Context) -> float:
     """A share is taken of the number as it stands, which for a level or a scale says little."""
     own = context.unit
-    if whole.level and not levels.is_rate(whole):
-        context.ledger.warn(levels.CODE, levels.share_warning(quoted(text), share, whole))
+    if whole.level and not decibels.is_rate(whole):
+        context.ledger.warn(decibels.CODE, decibels.share_warning(quoted(text), share, whole))
     elif own.zero is not None and whole.is_temperature and whole.zero != own.zero:
         context.ledger.warn(
             "temperature",

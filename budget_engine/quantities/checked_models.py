@@ -9,7 +9,15 @@ from functools import partial
 from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.functions import FUNCTIONS
-from budget_engine.quantities import angles, by_hand, levels, measures, temperatures, units
+from budget_engine.quantities import (
+    angles,
+    by_hand,
+    decibels,
+    levels,
+    measures,
+    temperatures,
+    units,
+)
 from budget_engine.quantities.inquiry import Inquiry, Question
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Kind, Measure, Term
@@ -58,7 +66,7 @@ def check(
         for node in (node for node in tree.walk(model) if isinstance(node, tree.Quantity)):
             constants[tree.unparse(node)] = Term("", units.parse_unit(node.unit), node.value)
         # The result's own reference matters only where no input brings one that it converts from.
-        given = [part.unit for part in used.values() if levels.is_absolute(part.unit)]
+        given = [part.unit for part in used.values() if decibels.is_absolute(part.unit)]
         levels.check_reference(given or [found.unit], constants, inquiry)
     if isinstance(model, tree.Sum) and any(sign < 0 for sign, _ in model.terms[1:]):
         angles.check_difference(found.text, inquiry.value(found.node), found.unit, ledger)

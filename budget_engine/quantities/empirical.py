@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from budget_engine.expression import tree
-from budget_engine.quantities import kinds, units
+from budget_engine.quantities import temperature_sizes, units
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure, named_as_difference
 
@@ -24,7 +24,7 @@ def check_scales(
             continue
         interval = any(term.kind == "difference" for term in one.terms) or named_as_difference(name)
         if one.unit.zero is None:
-            cold = abs(values[name] * one.unit.factor) < kinds.THERMODYNAMIC
+            cold = abs(values[name] * one.unit.factor) < temperature_sizes.THERMODYNAMIC
             interval = interval or cold or (is_factor and amount_of is None)
         if one.unit.zero != scale.zero and not interval:
             ledger.warn(

@@ -9,10 +9,8 @@ import math
 from dataclasses import dataclass, replace
 
 from budget_engine.quantities.measures import Kind, Term
+from budget_engine.quantities.temperature_sizes import AMBIENT, SMALL, THERMODYNAMIC
 
-SMALL = 10  # kelvin; below this a quantity in °C or °F may well be a correction
-THERMODYNAMIC = 50  # kelvin; from here up a quantity in K may well be a temperature
-AMBIENT = 200  # kelvin; from here up it hardly is anything else
 _IMPLAUSIBLE = 1000.0
 _MOST_READINGS = 200
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from budget_engine.expression import tree
-from budget_engine.quantities import levels, scales, temperatures, units
+from budget_engine.quantities import decibels, levels, scales, temperatures, units
 from budget_engine.quantities.inquiry import Inquiry
 from budget_engine.quantities.measures import Kind, Line, Measure, Term, joined, scaled
 from budget_engine.quantities.scales import Scale
@@ -113,19 +113,19 @@ def _per_level(factors: Factors) -> Unit | None:
             if symbol(name).flavour == "level" and power * way < 0 and part.unit.symbols[1:]:
                 return units.parse_unit(name)
         if not part.unit and "dB" in part.unit.text:
-            return levels.DECIBEL
+            return decibels.DECIBEL
     return None
 
 
 def _level_factor(part: Measure, per_level: Unit | None, inquiry: Inquiry) -> Measure:
     part = levels.settled(part, None, inquiry)
-    if not levels.is_absolute(part.unit):
+    if not decibels.is_absolute(part.unit):
         return part
     if part.terms[0].kind == "difference":
-        return replace(part, unit=levels.DECIBEL)
-    if per_level and levels.is_absolute(per_level):
+        return replace(part, unit=decibels.DECIBEL)
+    if per_level and decibels.is_absolute(per_level):
         return levels.settled(part, per_level, inquiry)
-    return replace(part, unit=levels.DECIBEL) if per_level else part
+    return replace(part, unit=decibels.DECIBEL) if per_level else part
 
 
 def _check_levels(result: Measure, factors: Factors, inquiry: Inquiry) -> None:
@@ -137,7 +137,7 @@ def _check_levels(result: Measure, factors: Factors, inquiry: Inquiry) -> None:
     )
     for _, part in factors:
         plain = part.unit.level and not part.unit.dimensions
-        if levels.is_absolute(part.unit) or (plain and (ratios or not result.unit.level)):
+        if decibels.is_absolute(part.unit) or (plain and (ratios or not result.unit.level)):
             levels.warn_of_factor(part, inquiry)
             return
 
@@ -146,11 +146,11 @@ def _as_level(
     result: Measure, factors: Factors, line: Line | None, way: int, inquiry: Inquiry
 ) -> Measure:
     own = [part for _, part in factors if part.unit.level]
-    absolute = any(levels.is_absolute(part.unit) for part in own) and not _per_level(factors)
+    absolute = any(decibels.is_absolute(part.unit) for part in own) and not _per_level(factors)
     read_off = way < 0 if line else not any(part.terms for part in own)
     if line and read_off and line.x.unit.level:
         result = replace(result, unit=line.x.unit)
-    change = levels.is_absolute(result.unit) and not absolute and not read_off
+    change = decibels.is_absolute(result.unit) and not absolute and not read_off
     kind: Kind | None = "difference" if change else None
     return replace(result, terms=(Term(result.text, result.unit, 1, kind=kind),))
 

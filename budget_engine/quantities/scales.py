@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from budget_engine.expression import tree
-from budget_engine.quantities import kinds, measures, temperatures, units
+from budget_engine.quantities import measures, temperature_sizes, temperatures, units
 from budget_engine.quantities.inquiry import Inquiry, Question
 from budget_engine.quantities.measures import Axis, Kind, Line, Measure, Term
 from budget_engine.quantities.symbols import TEMPERATURE, symbol
@@ -65,7 +65,7 @@ def of_product(
 def _may_be_absolute(term: Term) -> bool:
     if term.kind:
         return term.kind == "point"
-    return term.kelvins >= kinds.THERMODYNAMIC and not term.named
+    return term.kelvins >= temperature_sizes.THERMODYNAMIC and not term.named
 
 
 def of_coefficient(unit: Unit, beside_one: bool = False) -> Scale | None:
@@ -213,9 +213,9 @@ def on_axis(term: Term, axis: Axis) -> Term:
         return replace(term, kind=axis.kind, certainty="declared")
     size = max(abs(axis.low), abs(axis.high)) * axis.unit.factor
     if axis.unit.zero is None:
-        kind: Kind = "point" if size >= kinds.THERMODYNAMIC else "difference"
-        sure = not 2 <= size < kinds.AMBIENT
+        kind: Kind = "point" if size >= temperature_sizes.THERMODYNAMIC else "difference"
+        sure = not 2 <= size < temperature_sizes.AMBIENT
         return replace(term, kind=kind, certainty="likely" if sure else "open")
-    if size >= kinds.SMALL:
+    if size >= temperature_sizes.SMALL:
         return replace(term, kind="point", certainty="likely")
     return replace(term, kind=None, value=size / axis.unit.factor)

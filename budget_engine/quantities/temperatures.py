@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
-from budget_engine.quantities import kinds, units
+from budget_engine.quantities import kinds, temperature_sizes, units
 from budget_engine.quantities.inquiry import Inquiry, Question
 from budget_engine.quantities.kinds import Reading
 from budget_engine.quantities.measures import Certainty, Kind, Measure, Term
@@ -46,7 +46,7 @@ def suggested(terms: list[tuple[int, Measure]], inquiry: Inquiry) -> Kind | None
 def _is_thermodynamic(part: Measure, inquiry: Inquiry) -> bool:
     if part.celsius or part.kind:
         return not part.celsius and part.kind == "point"
-    return abs(inquiry.value(part.node) * part.unit.factor) >= kinds.THERMODYNAMIC
+    return abs(inquiry.value(part.node) * part.unit.factor) >= temperature_sizes.THERMODYNAMIC
 
 
 def settled(
@@ -124,7 +124,7 @@ def _likeliest(
     plausible = [reading for reading in every if reading.plausible] or every[:2]
     form, size = part.kind, abs(inquiry.value(part.node) * part.unit.factor)
     if form is None and not part.celsius:
-        form = "point" if size >= kinds.THERMODYNAMIC else "difference"
+        form = "point" if size >= temperature_sizes.THERMODYNAMIC else "difference"
     if expected == "difference" and size < 1:
         form = expected
     taken = next((reading for reading in plausible if reading.kind == form), plausible[0])

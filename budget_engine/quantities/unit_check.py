@@ -12,6 +12,7 @@ from budget_engine.expression.parser import NAME, unknown_function
 from budget_engine.expression.tree import Node
 from budget_engine.quantities import (
     curve_calls,
+    decibels,
     levels,
     measures,
     products,
@@ -110,7 +111,7 @@ class Checker:
     def share(self, share: Node, whole: Node) -> Measure:
         """A share of a quantity's size, as a data sheet means it."""
         part, size = self.pure(share, "a share"), self.measure(whole)
-        if levels.is_absolute(size.unit):
+        if decibels.is_absolute(size.unit):
             levels.warn_of_factor(size, self.inquiry)
         node = tree.Product(((1, part.node), (1, tree.Call("abs", (size.node,)))))
         found = joined(node, size.unit, [part, size])
@@ -148,7 +149,7 @@ class Checker:
         outer, self.scale = self.scale, None
         found = self.measure(node)
         self.scale = outer
-        if found.unit.level and not levels.is_rate(found.unit):
+        if found.unit.level and not decibels.is_rate(found.unit):
             found = levels.as_number(found, [*self.units, self.unit or PURE], self.inquiry)
             return replace(found, unit=PURE, terms=())
         if found.unit.dimensions:
@@ -238,7 +239,7 @@ class Checker:
     def power(self, base: Measure, exponent: Measure) -> Measure:
         if base.unit.level:
             base = levels.settled(base, None, self.inquiry)
-            if levels.is_absolute(base.unit) and base.terms[0].kind != "difference":
+            if decibels.is_absolute(base.unit) and base.terms[0].kind != "difference":
                 levels.warn_of_factor(base, self.inquiry)
         if not base.unit.dimensions:
             node = tree.Power(self.inquiry.converted(base, PURE).node, exponent.node)

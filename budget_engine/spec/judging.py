@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, at, quoted, suggest
 from budget_engine.propagation.sources import relative_to
-from budget_engine.quantities import amounts, levels
+from budget_engine.quantities import amounts, decibels
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec import tolerances
@@ -48,7 +48,7 @@ class Judging:
             tolerance = item.tolerance and tolerances.seal(item.tolerance, judged, limits)
         with at("compare"):
             compare = item.compare and _comparison(item.compare, judged, context)
-        on_a_scale = (measure.celsius and measure.kind == "point") or levels.is_absolute(
+        on_a_scale = (measure.celsius and measure.kind == "point") or decibels.is_absolute(
             measure.unit
         )
         if item.relative and (on_a_scale or not judged.value):

@@ -9,7 +9,13 @@ from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, checked_models, kinds, measures, units
+from budget_engine.quantities import (
+    amounts,
+    checked_models,
+    measures,
+    temperature_sizes,
+    units,
+)
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.formulas import Formulas
 from budget_engine.quantities.ledger import Ledger
@@ -122,7 +128,7 @@ def _is_difference(where: Measure) -> bool | None:
         return None
     if (term := where.terms[0]).declared:
         return term.kind == "difference"
-    least = kinds.AMBIENT if where.unit.zero is None else kinds.SMALL
+    least = temperature_sizes.AMBIENT if where.unit.zero is None else temperature_sizes.SMALL
     large = where.unit.is_temperature and term.kelvins >= least
     return False if large and not term.named and term.kind != "difference" else None
 
