@@ -14,7 +14,7 @@ from builders import ROOT
 
 from budget_engine import records
 from budget_engine.documents import formats
-from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.drafts import checked_dossier
 from budget_engine.montecarlo import threads
 from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.spec import seal
@@ -45,7 +45,7 @@ def json_of(record):
 
 
 def made(record, suffix, part="both"):
-    return formats.of_dossier(Dossier(record, part), suffix)
+    return formats.of_dossier(checked_dossier(record, part), suffix)
 
 
 def pages(pdf):

@@ -7,7 +7,6 @@ from typing import Literal
 
 from budget_engine import results, rounding, sealed
 from budget_engine.distributions import Student
-from budget_engine.documents import drafts
 from budget_engine.propagation import printed
 from budget_engine.propagation.evaluation import gathered
 from budget_engine.propagation.sources import label
@@ -71,8 +70,16 @@ class Point:
     series: list[Series]
 
 
+@dataclass(frozen=True)
+class DraftReasons:
+    """Why a certificate is only a draft. `issuing.drafts` finds these reasons."""
+
+    missing: list[str]  # details that the `document` block lacks
+    faults: list[str]  # statements that are known to be untrue or unclear
+
+
 class Dossier:
-    def __init__(self, record: Record, part: Part = "both") -> None:
+    def __init__(self, record: Record, part: Part, draft_reasons: DraftReasons) -> None:
         self.record, self.style, self.part = record, record.budget.style, part
         self.title, self.document = record.budget.title, record.budget.document
         if part == "certificate":
@@ -82,10 +89,8 @@ class Dossier:
         self.stated = [one for point in self.points for one in point.stated]
         self.notices = _notices(record, self.points)
         self.warnings = [notice.message for notice in self.notices]
-        self.missing, self.faults = list[str](), list[str]()
-        if self.document and part != "report":
-            self.missing = drafts.missing_from(self.document)
-            self.faults = drafts.faults(record.budget, [(s.label, s.output) for s in self.stated])
+        self.missing = draft_reasons.missing
+        self.faults = draft_reasons.faults
 
     @property
     def draft(self) -> bool:

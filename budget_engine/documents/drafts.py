@@ -5,10 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from budget_engine import results, sealed
+from budget_engine.documents.dossier import Dossier, DraftReasons, Part
 from budget_engine.errors import listed
 from budget_engine.montecarlo.verdict import advice, width_of
+from budget_engine.records import Record
 from budget_engine.rounding import percent
 from budget_engine.spec.points import identity
+
+
+def checked_dossier(record: Record, part: Part = "both") -> Dossier:
+    """Make the dossier of a record, marked as a draft if its certificate cannot be issued."""
+    return Dossier(record, part, _draft_reasons(record, part))
+
+
+def _draft_reasons(record: Record, part: Part) -> DraftReasons:
+    document = record.budget.document
+    has_certificate = part == "certificate" or (part == "both" and document is not None)
+    if not has_certificate:
+        return DraftReasons(missing=[], faults=[])
+    outputs = []
+    for case, (_, evaluation) in zip(record.budget.cases, record.result.evaluations(), strict=True):
+        for name, output in evaluation.outputs.items():
+            label = f"{name} at {case.label}" if case.label else name
+            outputs.append((label, output))
+    return DraftReasons(
+        missing=missing_from(document or sealed.Document()),
+        faults=faults(record.budget, outputs),
+    )
 
 
 def faults(budget: sealed.Budget, outputs: Sequence[tuple[str, results.Output]]) -> list[str]:

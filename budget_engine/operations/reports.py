@@ -7,6 +7,7 @@ from typing import get_args
 from budget_engine import files, jobs, languages, limits, records, results
 from budget_engine.documents import formats, review
 from budget_engine.documents.dossier import Dossier, Part
+from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.montecarlo import intervals
@@ -54,7 +55,7 @@ def report(
         record = replay.joined(record, record.budget, result)
     elif job is not None:
         record = with_job(record, job, broker)
-    dossier = Dossier(record, wanted)
+    dossier = checked_dossier(record, wanted)
     saving.save(output, formats.of_dossier(dossier, suffix, letterhead))
     return results.Report(file=str(output), draft=dossier.draft, warnings=doubts(dossier))
 
@@ -83,7 +84,7 @@ def dossier_of(
     broker: str | None,
 ) -> Dossier:
     record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
-    return Dossier(with_job(record, job, broker) if job else record, wanted)
+    return checked_dossier(with_job(record, job, broker) if job else record, wanted)
 
 
 def _letterhead(template: Path | None, suffix: str) -> bytes | None:

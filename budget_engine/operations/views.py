@@ -6,7 +6,7 @@ from typing import Any
 
 from budget_engine import jobs, records
 from budget_engine.documents.blocks import Alert, Block, Picture, plain, words
-from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.pages import checks, live
 from budget_engine.documents.pages.paper import paper
 from budget_engine.documents.plots.plan import of_plan
@@ -40,7 +40,7 @@ def _plain(blocks: Iterable[Block]) -> list[dict[str, Any]]:
 
 
 def _of_record(record: records.Record, point: int, job: str | None) -> View:
-    dossier, cases = Dossier(record), record.budget.cases
+    dossier, cases = checked_dossier(record), record.budget.cases
     point = min(point, len(cases) - 1)
     warnings = [notice.message for notice in reports.doubts(dossier)]
     return View(

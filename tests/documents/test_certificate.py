@@ -11,7 +11,7 @@ from readers import EXAMPLES, Page, certificate, json_of, made, pages, record_of
 from reports import thirty_points
 
 from budget_engine import BudgetError
-from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.drafts import checked_dossier
 
 NEEDED = (
     "laboratory certificate customer item method place calibrated issued conditions traceability "
@@ -128,7 +128,7 @@ def test_an_interval_that_is_too_narrow_makes_a_draft_with_its_remedy(released):
     with pytest.raises(BudgetError, match="cannot be a draft"):
         made(record, ".xml")
     mended = record_of(given | {"coverage": {"method": "rules"}}, 200_000)
-    assert not Dossier(mended).draft
+    assert not checked_dossier(mended).draft
 
 
 def test_a_given_limit_keeps_its_digits_and_a_worked_one_is_rounded():
@@ -138,7 +138,7 @@ def test_a_given_limit_keeps_its_digits_and_a_worked_one_is_rounded():
 
 @pytest.mark.parametrize("name", ["multimeter", "caliper", "published/ea-s2", "published/gum-h1"])
 def test_the_certified_figures_are_those_of_the_statement(name):
-    for one in Dossier(record_of(EXAMPLES / f"{name}.yaml")).stated:
+    for one in checked_dossier(record_of(EXAMPLES / f"{name}.yaml")).stated:
         assert f"{one.value:f} ± {one.U:f}" in one.output.statement
         assert one.output.statement.endswith(f"k = {one.k}, p = {one.percent} %")
 
