@@ -20,7 +20,7 @@ import numpy as np
 from scatters import LAWS
 
 from budget_engine import evaluate, type_a
-from budget_engine.results import Readings
+from budget_engine.model.results import Readings
 
 SIZES, RATIOS, LEAST = (2, 3, 5, 10, 20), (0.03, 0.1, 0.3, 0.5, 1, 3, 10), 0.945
 GROUPS = ((5, 5), (5, 5, 5), (5,) * 5, (2, 10), (2, 3, 12), (1, 2, 5, 5, 20))

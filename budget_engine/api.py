@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, overload
 
-from budget_engine import results
 from budget_engine.documents import notebook
+from budget_engine.model import results
 from budget_engine.operations import Location, budgets
 from budget_engine.spec.seal import Given
 

@@ -12,9 +12,10 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from budget_engine import records, results, sealed
+from budget_engine import records
 from budget_engine.distributions.families import FAMILIES, Family
 from budget_engine.documents.escaping import markdown, one_line
+from budget_engine.model import results, sealed
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
 from budget_engine.propagation import coverage_rules
@@ -57,7 +58,9 @@ def schema(model: type[BaseModel]) -> str:
     content |= model.model_json_schema(schema_generator=generator)
     if model is models.Budget:  # a job takes its outputs from its procedure
         content["anyOf"] = [{"required": content.pop("required")}, {"required": ["extends"]}]
-    return json.dumps(content, indent=1, ensure_ascii=False) + "\n"
+    text = json.dumps(content, indent=1, ensure_ascii=False) + "\n"
+    # Pydantic names some definitions after their module. They keep the names that were released.
+    return text.replace("budget_engine__model__", "budget_engine__")
 
 
 def _table(header: str, rows: list[list[str]]) -> Iterator[str]:

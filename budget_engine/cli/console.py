@@ -18,7 +18,7 @@ from budget_engine.documents.escaping import one_line, printable
 from budget_engine.errors import BudgetError
 
 if TYPE_CHECKING:
-    from budget_engine.sealed import Notice
+    from budget_engine.model.sealed import Notice
 
 ANSWER_IS_NO, BAD_INPUT, QUEUE_FAILED, FAULT = 1, 2, 3, 70
 

@@ -9,7 +9,7 @@ from budget_engine.cli import console, options
 from budget_engine.operations.saving import save
 
 if TYPE_CHECKING:
-    from budget_engine import results
+    from budget_engine.model import results
     from budget_engine.operations.budgets import Outcome
 
 

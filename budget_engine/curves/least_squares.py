@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, Numeric, dot
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 
 _ILL_CONDITIONED = 1e8
 

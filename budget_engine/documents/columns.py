@@ -6,12 +6,13 @@ from decimal import Decimal
 from itertools import product
 from typing import Literal
 
-from budget_engine import results, rounding
+from budget_engine import rounding
 from budget_engine.documents.dossier import Dossier, Point, Stated
 from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_formula, parse_written
+from budget_engine.model import results
 from budget_engine.quantities import measures, units
 
 Kind = Literal["error", "correction", "value"]

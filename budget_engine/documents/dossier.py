@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from budget_engine import results, rounding, sealed
+from budget_engine import rounding
 from budget_engine.distributions import Student
+from budget_engine.model import results, sealed
 from budget_engine.propagation import printed
 from budget_engine.propagation.evaluation import gathered
 from budget_engine.propagation.sources import label

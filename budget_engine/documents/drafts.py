@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from budget_engine import results, sealed
 from budget_engine.documents.dossier import Dossier, DraftReasons, Part
 from budget_engine.errors import listed
+from budget_engine.model import point_identity, results, sealed
 from budget_engine.montecarlo.verdict import advice, width_of
 from budget_engine.records import Record
 from budget_engine.rounding import percent
-from budget_engine.spec.points import identity
 
 
 def checked_dossier(record: Record, part: Part = "both") -> Dossier:
@@ -36,7 +35,9 @@ def _draft_reasons(record: Record, part: Part) -> DraftReasons:
 
 def faults(budget: sealed.Budget, outputs: Sequence[tuple[str, results.Output]]) -> list[str]:
     """What it would say that is known to be untrue or unclear, each with its remedy."""
-    found = [f"{p.message[0].upper()}{p.message[1:]}." for p in identity.repeats(budget.cases)]
+    found = [
+        f"{p.message[0].upper()}{p.message[1:]}." for p in point_identity.repeats(budget.cases)
+    ]
     narrow: dict[str, list[str]] = {}
     for label, output in outputs:
         if not (run := output.monte_carlo):

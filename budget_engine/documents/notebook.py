@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from budget_engine import results
 from budget_engine.documents.escaping import one_line
 from budget_engine.documents.wording import tables
+from budget_engine.model import results
 
 _MOST_TABLES = 30
 _TEXT_COLUMNS = (0, 3)

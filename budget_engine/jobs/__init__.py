@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from budget_engine.errors import QueueError
 
 if TYPE_CHECKING:
-    from budget_engine import results, sealed
+    from budget_engine.model import results, sealed
 
 __all__ = ["QueueError", "finished_job"]
 

@@ -19,7 +19,7 @@ from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.jobs.stores.sqlite_store import SqliteStore, home
 
 if TYPE_CHECKING:
-    from budget_engine import results, sealed
+    from budget_engine.model import results, sealed
 
 _OUTAGE = 2.0  # seconds without the store that a wait sits out, as when Redis restarts
 

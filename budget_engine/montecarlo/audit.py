@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from budget_engine import results, sealed
 from budget_engine.arrays import Floats
+from budget_engine.model import results, sealed
 from budget_engine.observations import laws
 from budget_engine.observations.methods import groups, identical
 from budget_engine.observations.rules import batches

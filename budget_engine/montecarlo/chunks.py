@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from budget_engine import sealed
+from budget_engine.model import sealed
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.montecarlo.summaries import Axis, Tally, tally
 from budget_engine.propagation.evaluation import linearise

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from budget_engine import results, sealed
 from budget_engine.errors import listed
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.propagation.evaluation import gathered
 from budget_engine.propagation.linearisation import Linearisation

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from budget_engine import results, sealed
 from budget_engine.arrays import Floats, dot
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo import chunks
 from budget_engine.montecarlo.findings import least_tail, missed_correlation
 from budget_engine.montecarlo.sampler import Sampler

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, Numeric
 from budget_engine.distributions import NORMAL, Distribution
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import solved
 from budget_engine.expression.functions import FUNCTIONS
+from budget_engine.model import sealed
 from budget_engine.montecarlo import copula
 from budget_engine.propagation.linearisation import Linearisation, steps_of
 from budget_engine.propagation.sources import Block

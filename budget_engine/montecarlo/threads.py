@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from budget_engine import results, sealed
 from budget_engine.cores import MOST_THREADS, cores
 from budget_engine.errors import BudgetError
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo.validation import State, Summary, Task, Validation, settings
 
 

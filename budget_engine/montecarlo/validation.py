@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
-from budget_engine import limits, results, sealed
+from budget_engine import limits
 from budget_engine.errors import BudgetError
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo import audit, chunks, findings
 from budget_engine.montecarlo.chunks import Chunk, Chunks
 from budget_engine.montecarlo.intervals import evaluate

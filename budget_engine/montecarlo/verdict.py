@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from budget_engine import results
 from budget_engine.arrays import Floats
+from budget_engine.model import results
 from budget_engine.montecarlo.summaries import Axis, Curve, Tally
 from budget_engine.rounding import figure, numerical_tolerance, percent, with_unit
 

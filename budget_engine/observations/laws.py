@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, Numeric, dot, lookup, solve
 from budget_engine.distributions import Arcsine, Trapezoid
+from budget_engine.model import sealed
 
 LOGITS = np.linspace(-32, 32, 8193)
 _STEP = 1 / 128

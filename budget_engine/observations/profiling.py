@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import special
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, dot, lookup
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations import laws
 from budget_engine.observations.guards import autocorrelation, blunders
 from budget_engine.observations.rules.warnings import values_text

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, dot
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations import laws, rounding_step
 
 Form = Literal["list", "summary", "extremes", "groups"]

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from budget_engine import results, sealed
 from budget_engine.errors import at, listed
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo import intervals
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from budget_engine import files
 from budget_engine.errors import BudgetError
-from budget_engine.results import Figures
+from budget_engine.model.results import Figures
 from budget_engine.spec.places import Draft
 from budget_engine.spec.seal import Unsaved
 from budget_engine.spec.syntax import yaml_edit

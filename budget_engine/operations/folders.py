@@ -11,8 +11,8 @@ from pathlib import Path
 
 from budget_engine import files, limits
 from budget_engine.errors import BudgetError, quoted
+from budget_engine.model.results import Figures
 from budget_engine.operations import saving, templates
-from budget_engine.results import Figures
 
 _BUDGETS = (".yaml", ".yml")
 _DATA = (".csv", ".tsv", ".txt", ".dat", ".log", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations.profiling import characterise
 from budget_engine.spec.inputs import profiles
 

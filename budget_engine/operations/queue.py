@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from budget_engine import results
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.jobs.client import Order, Queue
 from budget_engine.jobs.job import Board, Job
 from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.model import results
+from budget_engine.model.sealed import Notice
 from budget_engine.operations import Location, Progress, unwatched
-from budget_engine.sealed import Notice
 
 if TYPE_CHECKING:
     from budget_engine.operations.budgets import Outcome

@@ -4,18 +4,18 @@ from os import PathLike
 from pathlib import Path
 from typing import get_args
 
-from budget_engine import files, jobs, languages, limits, records, results
+from budget_engine import files, jobs, languages, limits, records
 from budget_engine.documents import formats, review
 from budget_engine.documents.dossier import Dossier, Part
 from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.model import point_identity, results
+from budget_engine.model.sealed import Notice
 from budget_engine.montecarlo import intervals
 from budget_engine.operations import Location, Progress, budgets, saving, unwatched
 from budget_engine.records import replay, sources
-from budget_engine.sealed import Notice
 from budget_engine.spec import seal
-from budget_engine.spec.points import identity
 from budget_engine.spec.seal import Given
 
 
@@ -109,7 +109,7 @@ def record_of(given: Given, rules: Location | None, part: Part, suffix: str) -> 
         return records.load(stored)
     with seal.opened(given, rules) as budget:
         certified = part == "certificate" or (budget.document and part == "both")
-        repeats = list(identity.repeats(budget.cases))
+        repeats = list(point_identity.repeats(budget.cases))
         if repeats and certified and suffix in (*formats.PAGED, ".xml"):
             raise BudgetError(*repeats)
         return records.made(budget, intervals.evaluate(budget))

@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from budget_engine import sealed
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.methods.range import alpha
 from budget_engine.observations.rules.decision import Decision, decide

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from scipy import special
 
-from budget_engine import limits, results, sealed
+from budget_engine import limits
 from budget_engine.arrays import solve
 from budget_engine.errors import BudgetError, Problem, Problems
+from budget_engine.model import results, sealed
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY
 from budget_engine.observations.rules.facts import Value

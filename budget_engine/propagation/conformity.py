@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from budget_engine import results, sealed
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.model import results, sealed
 from budget_engine.propagation import risk
 
 

@@ -1,6 +1,6 @@
 """The sensitivities of a budget's constants, which show what an uncertainty of theirs would do."""
 
-from budget_engine import results, sealed
+from budget_engine.model import results, sealed
 from budget_engine.propagation import sources
 from budget_engine.propagation.linearisation import Linearisation
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from budget_engine import sealed
 from budget_engine.distributions import Student, Tabulated
+from budget_engine.model import sealed
 from budget_engine.propagation.convolution import Convolution
 from budget_engine.propagation.terms import Term, total
 

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.distributions import NORMAL, Student, Tabulated
 from budget_engine.distributions.families import FAMILIES
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.facts import Fact, Value
 from budget_engine.propagation import skew

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from budget_engine import results, sealed
 from budget_engine.arrays import solve
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation import sources
 from budget_engine.propagation.linearisation import Linearisation

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from itertools import combinations
 
-from budget_engine import results, sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at
+from budget_engine.model import results, sealed
 from budget_engine.observations.rules.trace import account
 from budget_engine.propagation import fits, sources, terms
 from budget_engine.propagation.linearisation import Linearisation

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from budget_engine import results, sealed
 from budget_engine.arrays import dot
 from budget_engine.curves import least_squares
 from budget_engine.expression import derivatives, tree
 from budget_engine.expression.parser import parse_formula
+from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation.linearisation import Linearisation
 

@@ -7,7 +7,6 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError, Keys, Problem, listed
@@ -15,6 +14,7 @@ from budget_engine.expression import branches, derivatives, tree
 from budget_engine.expression.derivatives import Jet
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_formula
+from budget_engine.model import sealed
 from budget_engine.propagation import sources
 from budget_engine.propagation.sources import Inputs, effective_dof
 from budget_engine.propagation.terms import Term

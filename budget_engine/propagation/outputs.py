@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from budget_engine import results, rounding, sealed
+from budget_engine import rounding
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
+from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation import (
     combinations,

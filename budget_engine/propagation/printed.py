@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from budget_engine import results, rounding, sealed
+from budget_engine import rounding
+from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation import conformity
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, dot, solve
 from budget_engine.distributions import NORMAL, Distribution
+from budget_engine.model import sealed
 from budget_engine.propagation.sources import of_component
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)

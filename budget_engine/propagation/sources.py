@@ -8,13 +8,14 @@ from itertools import combinations
 
 import numpy as np
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.curves import least_squares
 from budget_engine.distributions import Distribution, Student, with_reliability
 from budget_engine.distributions.families import FAMILIES, Given, half_width
 from budget_engine.distributions.skewed import Moved
 from budget_engine.errors import BudgetError, Problem, Problems, listed
+from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import Decision, decide
 

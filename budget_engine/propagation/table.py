@@ -3,9 +3,9 @@
 import math
 from itertools import combinations
 
-from budget_engine import results, sealed
 from budget_engine.distributions import Student
 from budget_engine.errors import listed
+from budget_engine.model import results, sealed
 from budget_engine.propagation import terms
 from budget_engine.propagation.linearisation import Linearisation
 from budget_engine.propagation.sources import Source, label

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from budget_engine import rounding, sealed
+from budget_engine import rounding
 from budget_engine.distributions import NORMAL, Student, Tabulated, with_reliability
+from budget_engine.model import sealed
 from budget_engine.observations.estimate import Note
 from budget_engine.propagation import skew
 from budget_engine.propagation.convolution import Convolution

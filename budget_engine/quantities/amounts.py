@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeVar
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.model import sealed
 from budget_engine.quantities import (
     angles,
     decibels,

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from budget_engine import results
 from budget_engine.errors import quoted
+from budget_engine.model import results
 from budget_engine.records.digests import members
 
 TOLERANCE = 1e-6  # of a figure, or of its u if it is a position; platforms differ by far less

@@ -7,7 +7,7 @@ release leave old records whole. They detect changes; they are no signature.
 from collections.abc import Iterator
 from typing import Any
 
-from budget_engine import sealed
+from budget_engine.model import sealed
 
 Json = dict[str, Any]
 _SPLIT = {"budget", "result", "cases", "points", "packs", "inputs", "outputs"}

@@ -8,8 +8,8 @@ import numpy
 import scipy
 from pydantic import BaseModel, ConfigDict, Field
 
-from budget_engine import results, sealed
 from budget_engine.errors import BudgetError
+from budget_engine.model import results, sealed
 from budget_engine.version import VERSION
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from budget_engine import results, sealed
 from budget_engine.errors import BudgetError
+from budget_engine.model import results, sealed
 from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.records.comparison import compared, compared_by_chance, without_draws
 from budget_engine.records.digests import Json, changes

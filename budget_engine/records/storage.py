@@ -7,8 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from budget_engine import files, limits, results, sealed
+from budget_engine import files, limits
 from budget_engine.errors import BudgetError, quoted
+from budget_engine.model import results, sealed
 from budget_engine.records.digests import Json, changes, with_digests
 from budget_engine.records.record import Record, made
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Query, Request
 
-from budget_engine import files, results
+from budget_engine import files
 from budget_engine.errors import BudgetError
+from budget_engine.model import results
 from budget_engine.operations import queue
 from budget_engine.service.pool import Pool
 from budget_engine.service.problems import Problems, Refusal

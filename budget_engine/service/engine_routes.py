@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from budget_engine import results
 from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.model import results
 from budget_engine.operations import queue, reports
 from budget_engine.service import tasks
 from budget_engine.service.context import REFUSALS, TAKES_A_BUDGET, Budget, Here

@@ -3,7 +3,7 @@
 from starlette.responses import JSONResponse
 
 from budget_engine.errors import BudgetError, Problem
-from budget_engine.results import Figures
+from budget_engine.model.results import Figures
 
 
 class Mistake(Figures):

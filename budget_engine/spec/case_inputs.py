@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problems, at, listed, suggest
 from budget_engine.expression import tree
+from budget_engine.model import sealed
 from budget_engine.quantities import formulas
 from budget_engine.quantities.amounts import OWN_VALUE, Context, conversion
 from budget_engine.quantities.formulas import Formulas

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.errors import Problem, Problems, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import NAME
+from budget_engine.model import point_identity, sealed
 from budget_engine.quantities.units import PURE, try_unit
 from budget_engine.spec import zero_shares
 from budget_engine.spec.case_inputs import CaseInputs
@@ -19,7 +20,6 @@ from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.judging import Judging
 from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
-from budget_engine.spec.points import identity
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -130,7 +130,7 @@ class Cases:
                     "same-point",
                     f"{quoted(first)} and {quoted(name)} are two sections; spell them alike",
                 )
-        for problem in identity.repeats(cases):
+        for problem in point_identity.repeats(cases):
             if any(case.section or case.stage for case in cases):
                 self.problems.found.append(problem)
             else:

@@ -9,15 +9,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from budget_engine import limits, results, sealed
+from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, listed, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
+from budget_engine.model import point_identity, results, sealed
 from budget_engine.propagation.evaluation import linearise
 from budget_engine.quantities.measures import Measure
 from budget_engine.spec import sharing
-from budget_engine.spec.points import identity
 from budget_engine.spec.sharing import Upstream
 
 Key = tuple[Path, str]  # a budget file, and its point
@@ -61,7 +61,9 @@ class Chain:
     ) -> tuple[Key, Measure, float]:
         """The output's key, how a model here sees it, and its rough value."""
         parts = self.parts(path)
-        part = parts[identity.place_of([p.case for p in parts], point or "", section, path.name)]
+        part = parts[
+            point_identity.place_of([p.case for p in parts], point or "", section, path.name)
+        ]
         outputs = part.case.reported
         if (name := output or (outputs[0] if len(outputs) == 1 else "")) not in outputs:
             raise BudgetError(
@@ -95,7 +97,7 @@ class Chain:
 
     def covariance(self, path: Path, output: str, parts: list[Part]) -> Floats:
         """Of one output at these points of a budget, each in its own unit."""
-        for problem in identity.repeats([part.case for part in parts]):
+        for problem in point_identity.repeats([part.case for part in parts]):
             raise BudgetError(problem.message)
         limits.within(len(parts), limits.JOINED_POINTS, "points taken together", "take fewer")
         found = [self.output(path, part.case.label, output) for part in parts]

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, Keys, Problem, Problems, at, quoted
 from budget_engine.expression import complex_arithmetic, tree
 from budget_engine.expression.complex_arithmetic import Complex, Lowering
 from budget_engine.expression.parser import NAME, parse_written
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.points.overlay import PARTS

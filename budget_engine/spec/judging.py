@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, at, quoted, suggest
+from budget_engine.model import sealed
 from budget_engine.propagation.sources import relative_to
 from budget_engine.quantities import amounts, decibels
 from budget_engine.quantities.formulas import Formulas

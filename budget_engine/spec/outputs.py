@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, Problems, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_equation, parse_model
+from budget_engine.model import sealed
 from budget_engine.quantities import checked_models, empirical, measures, units
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.measures import Measure

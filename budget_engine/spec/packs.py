@@ -9,8 +9,9 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from budget_engine import files, limits, sealed
+from budget_engine import files, limits
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
+from budget_engine.model import sealed
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY

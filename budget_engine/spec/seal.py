@@ -8,10 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem, Problems
+from budget_engine.model import sealed
 from budget_engine.spec import complex_values, gaps, layers, packs
 from budget_engine.spec.cases import Cases
 from budget_engine.spec.chains import Chain, Part

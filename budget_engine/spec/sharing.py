@@ -11,11 +11,11 @@ from itertools import combinations
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.distributions.families import FAMILIES
 from budget_engine.errors import BudgetError, Problem, listed, quoted
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
+from budget_engine.model import sealed
 from budget_engine.propagation.sources import relative_to
 from budget_engine.quantities import measures, units
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, at, quoted
+from budget_engine.model import sealed
 from budget_engine.propagation.sources import of_component
 from budget_engine.quantities import amounts, formulas, units
 from budget_engine.quantities.measures import Measure

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from budget_engine import files, limits, sealed
+from budget_engine import files, limits
 from budget_engine.errors import BudgetError, at
+from budget_engine.model import sealed
 from budget_engine.quantities.ledger import Ledger
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.syntax import models

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from budget_engine import sealed
+from budget_engine.model import sealed
 from budget_engine.quantities.measures import named_as_difference
 from budget_engine.spec.chains import Part
 from budget_engine.spec.workspace import Workspace

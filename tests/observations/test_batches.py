@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from budget_engine import BudgetError, sealed
+from budget_engine import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations.rules import batches
 from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.series import Series

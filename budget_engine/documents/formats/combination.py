@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
-from budget_engine import results, sealed
 from budget_engine.documents.dossier import Point, Stated
 from budget_engine.documents.formats.sheet import INFINITE, Cell, Formula, Sheet
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import english
+from budget_engine.model import results, sealed
 from budget_engine.rounding import Style
 
 WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15, 20]

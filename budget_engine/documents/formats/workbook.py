@@ -4,13 +4,13 @@ import io
 
 import xlsxwriter
 
-from budget_engine import sealed
 from budget_engine.documents.blocks import Rich, rich, unmarked
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats import combination
 from budget_engine.documents.formats.sheet import Sheet
 from budget_engine.documents.wording import declarations, fits, tables
 from budget_engine.documents.wording.phrases import english
+from budget_engine.model import sealed
 from budget_engine.propagation.fits import curves_of
 
 _MOST_READINGS = 10_000  # of one series; the record has them all

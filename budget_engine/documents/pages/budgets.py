@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from budget_engine import results
 from budget_engine.documents.blocks import (
     Bar,
     Block,
@@ -24,6 +23,7 @@ from budget_engine.documents.plots.scales import shortened
 from budget_engine.documents.wording import declarations, tables
 from budget_engine.documents.wording.numerals import positional, typeset, unit_text
 from budget_engine.documents.wording.phrases import english
+from budget_engine.model import results
 from budget_engine.rounding import Style, with_unit
 
 _MOST_BARS = 12

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from budget_engine import results
 from budget_engine.documents.blocks import (
     Alert,
     Block,
@@ -22,6 +21,7 @@ from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import histogram
 from budget_engine.documents.wording import declarations, plans, tables
 from budget_engine.documents.wording.numerals import unit_text
+from budget_engine.model import results
 from budget_engine.rounding import Style, figure
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from budget_engine import results
 from budget_engine.arrays import Floats
 from budget_engine.documents.plots.scales import (
     NAVY,
@@ -19,6 +18,7 @@ from budget_engine.documents.plots.scales import (
 )
 from budget_engine.documents.plots.svg import Axes, sheet
 from budget_engine.documents.wording import tables
+from budget_engine.model import results
 from budget_engine.rounding import Style
 
 _MOST_PANELS = 36

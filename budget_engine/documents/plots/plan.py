@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from budget_engine import results, sealed
 from budget_engine.documents.plots.scales import (
     GREEN,
     GREY,
@@ -17,6 +16,7 @@ from budget_engine.documents.plots.scales import (
     ticks,
 )
 from budget_engine.documents.plots.svg import Axes, Caption, Stroke, sheet
+from budget_engine.model import results, sealed
 from budget_engine.planning.experiment import Experiment
 from budget_engine.rounding import Style
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats
 from budget_engine.documents.plots import readings
 from budget_engine.documents.plots.scales import PALE, RUST, ticks
 from budget_engine.documents.plots.svg import Axes, sheet
+from budget_engine.model import sealed
 from budget_engine.observations.profiling import alphas
 from budget_engine.rounding import Style
 

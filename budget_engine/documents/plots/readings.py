@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from budget_engine import results, sealed
 from budget_engine.arrays import Floats
 from budget_engine.documents.plots.scales import GREY, RUST, origin, quantity, ticks
 from budget_engine.documents.plots.svg import Axes
+from budget_engine.model import results, sealed
 from budget_engine.rounding import Style
 
 _BAND = "#dfe7f0"

@@ -1,10 +1,11 @@
 """A budget's result: its series, its table, its statement and its validation."""
 
-from budget_engine import results, rounding
+from budget_engine import rounding
 from budget_engine.documents.escaping import one_line
 from budget_engine.documents.terminal import points
 from budget_engine.documents.terminal.screen import Screen
 from budget_engine.documents.wording import fits, tables
+from budget_engine.model import results
 from budget_engine.rounding import estimate_text, figure, with_unit
 
 _HEADER = ["Quantity", "Estimate", "Std. unc.", "Distrib.", "Dof", "Sensit.", "Contrib.", "Share"]

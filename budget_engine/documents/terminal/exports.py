@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterator
 
-from budget_engine import results
 from budget_engine.documents.escaping import markdown, markdown_table, spreadsheet
 from budget_engine.documents.wording import tables
+from budget_engine.model import results
 
 _COLUMNS = (
     "budget point output input component value unit u distribution dof sensitivity contribution "

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from budget_engine import results
 from budget_engine.documents.escaping import one_line
+from budget_engine.model import results
 
 
 def lines(jobs: list[results.JobStatus]) -> Iterator[str]:

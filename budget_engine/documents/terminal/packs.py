@@ -1,7 +1,7 @@
 """A rule pack, in the order in which its rules are tried."""
 
-from budget_engine import sealed
 from budget_engine.documents.terminal.screen import Screen
+from budget_engine.model import sealed
 
 
 def lines(pack: sealed.Pack, width: int) -> list[str]:

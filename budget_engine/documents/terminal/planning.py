@@ -1,8 +1,8 @@
 """A plan: the answer, the three methods side by side, and the advice."""
 
-from budget_engine import results
 from budget_engine.documents.terminal.screen import Screen
 from budget_engine.documents.wording import plans
+from budget_engine.model import results
 from budget_engine.rounding import figure, with_unit
 
 

@@ -1,8 +1,9 @@
 """One output at every calibration point, as one table."""
 
-from budget_engine import results, rounding
+from budget_engine import rounding
 from budget_engine.documents.terminal.screen import Screen
 from budget_engine.documents.wording import tables
+from budget_engine.model import results
 from budget_engine.rounding import with_unit
 
 _WORDS = ("Point", "Readings", "Decision", "Monte Carlo")

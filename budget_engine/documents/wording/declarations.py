@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC
 
-from budget_engine import results, sealed
 from budget_engine.distributions import NORMAL
 from budget_engine.documents.blocks import Rich, rich, unmarked, words
 from budget_engine.documents.columns import Convention, is_signed
@@ -12,6 +11,7 @@ from budget_engine.documents.dossier import Dossier, Stated
 from budget_engine.documents.wording.phrases import Phrases, joined
 from budget_engine.documents.wording.tables import definition, dof_text
 from budget_engine.errors import listed
+from budget_engine.model import results, sealed
 
 
 def named(stated: Stated) -> Rich:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from budget_engine import languages, sealed
+from budget_engine import languages
 from budget_engine.documents.blocks import Rich, Span, unmarked, words
 from budget_engine.documents.wording.numerals import typeset, unit_text
+from budget_engine.model import sealed
 from budget_engine.rounding import Style
 
 _PARTS = re.compile(r"\{(?P<gap>\w+)\}|\*(?P<italic>[^*{]+)\*|~(?P<sub>[^~{]+)~|(?s:.[^{*~]*)")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from budget_engine import results
+from budget_engine.model import results
 from budget_engine.rounding import figure, percent, with_unit
 
 

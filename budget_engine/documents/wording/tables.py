@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from itertools import groupby
 
-from budget_engine import results, rounding
+from budget_engine import rounding
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_written
+from budget_engine.model import results
 from budget_engine.rounding import estimate_text, figure, percent, with_unit
 
 BUDGET_HEADER = [

@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats, Numeric
 from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_condition
+from budget_engine.model import sealed
 from budget_engine.observations.guards import autocorrelation, goodness_of_fit
 from budget_engine.observations.rules.decision import Decision, decide
 from budget_engine.observations.rules.facts import FACTS

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from budget_engine import sealed
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 from budget_engine.observations.estimate import Estimate, Method
 from budget_engine.observations.guards import blunders, quantisation
 from budget_engine.observations.methods import METHODS

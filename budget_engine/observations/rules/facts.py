@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, get_args
 
-from budget_engine import sealed
 from budget_engine.distributions import Student
+from budget_engine.model import sealed
 from budget_engine.observations import laws
 from budget_engine.observations.guards import autocorrelation, blunders, goodness_of_fit
 from budget_engine.observations.pivots import calibration, estimators, symmetric_intervals

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from budget_engine import results, sealed
+from budget_engine.model import results, sealed
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY, Decision
 from budget_engine.observations.rules.facts import FACTS

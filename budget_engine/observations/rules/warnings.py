@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from budget_engine import sealed
 from budget_engine.errors import listed
+from budget_engine.model import sealed
 from budget_engine.observations import laws
 from budget_engine.observations.estimate import Note
 from budget_engine.observations.guards import blunders, goodness_of_fit

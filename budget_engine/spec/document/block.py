@@ -5,8 +5,9 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from budget_engine import files, limits, sealed
+from budget_engine import files, limits
 from budget_engine.errors import BudgetError, Problems, quoted
+from budget_engine.model import sealed
 from budget_engine.spec.document import columns, dates, equipment, wording
 from budget_engine.spec.syntax import document_models
 from budget_engine.spec.workspace import Workspace

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
+from budget_engine.model import sealed
 from budget_engine.spec.syntax import document_models, models
 
 _NUMBER = re.compile(r"[-+−]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?")

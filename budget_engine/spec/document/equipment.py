@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, at
+from budget_engine.model import sealed
 from budget_engine.spec.document import dates
 from budget_engine.spec.syntax.document_models import Equipment, Standards
 from budget_engine.spec.workspace import Workspace

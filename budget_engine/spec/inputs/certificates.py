@@ -5,19 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from budget_engine import files, limits, results
+from budget_engine import files, limits
 from budget_engine.curves.interpolation import Row
 from budget_engine.distributions.symmetric import Student, equivalent_dof
 from budget_engine.errors import BudgetError, Problem, at, listed, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_written
+from budget_engine.model import point_identity, results
 from budget_engine.quantities import amounts, dsi, measures, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import columns
 from budget_engine.spec.inputs import fit_data
-from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables.formats import dcc
@@ -118,7 +118,7 @@ def _of_result(
             f"say `against` which quantity of {quoted(path.name)}; {suggest(against, names)}"
         )
     unit = own.unit or units.parse_unit(first.outputs[name].unit)
-    points = identity.in_force(result.points, item.section, path.name)
+    points = point_identity.in_force(result.points, item.section, path.name)
     kind = _kind(name, points, against)
     is_error = (bool(kind) or measures.named_as_difference(name)) and unit.is_temperature
     own = replace(

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping
 from itertools import combinations
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
+from budget_engine.model import sealed
 from budget_engine.spec.inputs.readings import check_aligned
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from budget_engine import sealed
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts, angles
 
 

@@ -4,8 +4,9 @@ import math
 import re
 from dataclasses import replace
 
-from budget_engine import files, sealed
+from budget_engine import files
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
+from budget_engine.model import sealed
 from budget_engine.observations.methods import METHODS
 from budget_engine.quantities import amounts, formulas, measures, units
 from budget_engine.quantities.units import PURE, Unit

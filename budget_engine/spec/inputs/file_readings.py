@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, at, quoted
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import PURE, Unit

@@ -13,11 +13,11 @@ from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula, plain_signs
+from budget_engine.model import point_identity
 from budget_engine.quantities import amounts, formulas, measures, numbers, units
 from budget_engine.quantities.measures import Axis, Measure
 from budget_engine.spec.chains import Chain, Key, Part
 from budget_engine.spec.inputs import readings
-from budget_engine.spec.points import identity
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 
@@ -171,7 +171,7 @@ def of_budget(item: models.Fit, chain: Chain, space: Workspace) -> Data:
         parts = chain.parts(path)
         if not parts[0].case.name:
             raise BudgetError(f"{quoted(path.name)} has no `points` to fit")
-        cases = identity.in_force([part.case for part in parts], item.section, path.name)
+        cases = point_identity.in_force([part.case for part in parts], item.section, path.name)
         parts = [part for part in parts if any(part.case is case for case in cases)]
         found = [chain.output(path, part.case.label, item.y) for part in parts]
         covariance = chain.covariance(path, item.y, parts)

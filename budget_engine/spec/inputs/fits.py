@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from budget_engine import sealed
 from budget_engine.curves import checks, least_squares
 from budget_engine.curves.least_squares import Solution
 from budget_engine.errors import BudgetError, Problem, at, quoted
 from budget_engine.expression import tree
 from budget_engine.expression.functions import ALIASES, FUNCTIONS
+from budget_engine.model import sealed
 from budget_engine.quantities import measures, scales, units
 from budget_engine.quantities.measures import Axis, Line, Measure
 from budget_engine.spec.chains import Chain, Key

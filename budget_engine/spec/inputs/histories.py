@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from budget_engine import sealed
 from budget_engine.curves import checks, least_squares
 from budget_engine.curves.interpolation import Row
 from budget_engine.errors import BudgetError, Problem, at, quoted
+from budget_engine.model import sealed
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import Unit
 from budget_engine.spec.inputs import fit_data, readings

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from budget_engine import files, sealed
+from budget_engine import files
 from budget_engine.errors import BudgetError, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
+from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
 from budget_engine.quantities import amounts, checked_models, measures

@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, at
+from budget_engine.model import sealed
 from budget_engine.quantities.amounts import Context
 from budget_engine.spec.inputs import readings
 from budget_engine.spec.syntax import models

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, at
+from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.methods import groups
 from budget_engine.quantities import amounts, units

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import yaml
 
-from budget_engine import files, limits, sealed
+from budget_engine import files, limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problems
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts, units
 from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models, yaml_reader

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.errors import BudgetError, Problems, at, quoted
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts, numbers, units
 from budget_engine.quantities.amounts import Context
 from budget_engine.quantities.units import PURE, Unit

@@ -2,9 +2,9 @@
 
 import math
 
-from budget_engine import sealed
 from budget_engine.distributions.families import FAMILIES, Given
 from budget_engine.errors import BudgetError, Problem, at
+from budget_engine.model import sealed
 from budget_engine.quantities import amounts
 from budget_engine.spec.syntax import models
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from budget_engine import sealed
 from budget_engine.errors import BudgetError, Problem, at, quoted
+from budget_engine.model import sealed
 from budget_engine.spec.syntax import models
 from budget_engine.tables.point_cells import PointCells, PointTable
 

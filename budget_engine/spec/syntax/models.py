@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator, Tag, WithJsonSchema
 
-from budget_engine import limits, sealed
+from budget_engine import limits
 from budget_engine.distributions.families import WRITTEN
 from budget_engine.errors import BudgetError, Problem
+from budget_engine.model import sealed
 from budget_engine.quantities import numbers
 from budget_engine.spec.syntax.document_models import Document, Standards
 from budget_engine.spec.syntax.fields import (

@@ -2,13 +2,13 @@
 
 from xml.etree import ElementTree
 
-from budget_engine import sealed
 from budget_engine.documents import columns
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats.dcc import administration, measurements
 from budget_engine.documents.formats.dcc.elements import node
 from budget_engine.documents.wording import phrases
 from budget_engine.errors import BudgetError, Problems
+from budget_engine.model import sealed
 from budget_engine.quantities import dsi
 
 _ROOT = {

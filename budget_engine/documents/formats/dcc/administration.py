@@ -2,12 +2,12 @@
 
 from xml.etree.ElementTree import Element
 
-from budget_engine import sealed
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.formats.dcc.elements import filled, identification, leaf, node, words
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import Phrases
+from budget_engine.model import sealed
 
 
 def software(dossier: Dossier) -> Element:

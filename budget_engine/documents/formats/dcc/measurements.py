@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from budget_engine import rounding, sealed
+from budget_engine import rounding
 from budget_engine.documents import columns
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier, Point, Stated
@@ -20,6 +20,7 @@ from budget_engine.documents.formats.dcc.elements import (
 )
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import Phrases
+from budget_engine.model import sealed
 from budget_engine.quantities import dsi
 
 _DECISIONS = {"conditional pass": "conditionalPass", "conditional fail": "conditionalFail"}

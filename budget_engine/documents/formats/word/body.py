@@ -11,12 +11,12 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
-from budget_engine import sealed
 from budget_engine.documents import blocks
 from budget_engine.documents.formats.word import equations, tables
 from budget_engine.documents.formats.word.text import GREY, NAVY, RUST, rule, write
 from budget_engine.documents.plots import images
 from budget_engine.errors import BudgetError
+from budget_engine.model import sealed
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from budget_engine import sealed
 from budget_engine.documents.blocks import (
     Alert,
     Block,
@@ -19,6 +18,7 @@ from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.pages.certificate import curves, outcome, results
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import Phrases, joined
+from budget_engine.model import sealed
 
 
 def blocks(dossier: Dossier, document: sealed.Document, say: Phrases) -> Iterator[Block]:

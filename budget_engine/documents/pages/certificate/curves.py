@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from budget_engine import results, sealed
 from budget_engine.curves import least_squares
 from budget_engine.documents.blocks import (
     Block,
@@ -21,6 +20,7 @@ from budget_engine.documents.plots import curves
 from budget_engine.documents.wording import fits
 from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.documents.wording.phrases import Phrases, joined
+from budget_engine.model import results, sealed
 from budget_engine.propagation.fits import curves_of
 from budget_engine.rounding import SUPERSCRIPTS, with_unit
 

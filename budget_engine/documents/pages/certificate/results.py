@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from budget_engine import sealed
 from budget_engine.documents import columns
 from budget_engine.documents.blocks import (
     Block,
@@ -25,6 +24,7 @@ from budget_engine.documents.pages.results import described, relative_text
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.numerals import paddings, positional, unit_text
 from budget_engine.documents.wording.phrases import Phrases
+from budget_engine.model import sealed
 from budget_engine.rounding import significant, to_place, with_unit
 
 Row = tuple[Point, Stated]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from budget_engine import results, sealed
 from budget_engine.errors import BudgetError, Problem, listed, quoted, suggest
+from budget_engine.model import results, sealed
 
 Point = TypeVar("Point", sealed.Case, results.Point)
 
