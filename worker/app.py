@@ -7,10 +7,10 @@ from typing import Any
 
 from celery import Celery, signals
 
-from budget_engine.jobs import QueueError, worker_registry
-from budget_engine.jobs.logs import keep_log, log
-from budget_engine.jobs.stores.redis_address import Address
-from budget_engine.jobs.stores.redis_store import RedisStore
+from budget_engine.queue import QueueError, worker_registry
+from budget_engine.queue.logs import keep_log, log
+from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.redis_store import RedisStore
 
 from . import tasks
 from .dispatch import PATIENCE, PREFIX, Dispatcher, queue_name

@@ -11,10 +11,10 @@ from typing import Any
 from celery import bootsteps
 from kombu.exceptions import OperationalError
 
-from budget_engine.jobs import QueueError, scheduling, worker_registry
-from budget_engine.jobs.logs import log
-from budget_engine.jobs.stores.redis_address import Address
-from budget_engine.jobs.stores.redis_store import RedisStore
+from budget_engine.queue import QueueError, scheduling, worker_registry
+from budget_engine.queue.logs import log
+from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.redis_store import RedisStore
 
 TURN_TASK = "budget.turn"
 PREFIX = "budget:"

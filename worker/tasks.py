@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from budget_engine.jobs import QueueError
-from budget_engine.jobs.logs import log
-from budget_engine.jobs.stores.redis_address import Address
-from budget_engine.jobs.turns import Turns
+from budget_engine.queue import QueueError
+from budget_engine.queue.logs import log
+from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.turns import Turns
 
 from .dispatch import TURN_TASK, Dispatcher
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from budget_engine.errors import BudgetError, Problems
-from budget_engine.jobs.client import Order, Queue
-from budget_engine.jobs.job import Board, Job
-from budget_engine.jobs.stores.redis_address import Address
 from budget_engine.model import results
 from budget_engine.model.sealed import Notice
 from budget_engine.operations import Location, Progress, unwatched
+from budget_engine.queue.client import Order, Queue
+from budget_engine.queue.job import Board, Job
+from budget_engine.queue.stores.redis_address import Address
 
 if TYPE_CHECKING:
     from budget_engine.operations.budgets import Outcome
@@ -141,7 +141,7 @@ def work(concurrency: int | None, broker: str | None) -> int:
         if not 1 <= processes <= MOST_THREADS:
             raise BudgetError(f"concurrency must be from 1 to {MOST_THREADS}")
         if queue.address is None:
-            from budget_engine.jobs import local_runner
+            from budget_engine.queue import local_runner
 
             local_runner.serve(queue.folder, processes)
             return 0

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import get_args
 
-from budget_engine import files, jobs, languages, limits, records
+from budget_engine import files, languages, limits, queue, records
 from budget_engine.documents import formats, review
 from budget_engine.documents.dossier import Dossier, Part
 from budget_engine.documents.drafts import checked_dossier
@@ -121,7 +121,7 @@ def _record_file(given: Given) -> Path | None:
 
 
 def with_job(record: records.Record, job: str, broker: str | None) -> records.Record:
-    return replay.joined(record, *jobs.finished_job(job, broker), jobs.versions_of(job, broker))
+    return replay.joined(record, *queue.finished_job(job, broker), queue.versions_of(job, broker))
 
 
 def doubts(dossier: Dossier) -> list[Notice]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from budget_engine import jobs, records
+from budget_engine import queue, records
 from budget_engine.documents.blocks import Alert, Block, Picture, plain, words
 from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.pages import checks, live
@@ -63,7 +63,7 @@ def of_budget(given: Given, point: int, job: str | None, broker: str | None) -> 
 
 
 def of_job(job: str, point: int, broker: str | None) -> View:
-    return _of_record(records.made(*jobs.finished_job(job, broker), with_plan=False), point, job)
+    return _of_record(records.made(*queue.finished_job(job, broker), with_plan=False), point, job)
 
 
 def plan(given: Given) -> View:

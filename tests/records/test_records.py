@@ -7,7 +7,7 @@ import yaml
 from builders import ROOT
 from readers import EXAMPLES, pages, record_of
 
-from budget_engine import jobs, records, verify
+from budget_engine import queue, records, verify
 from budget_engine.records.digests import with_digests
 
 BASIC = EXAMPLES / "basic.yaml"
@@ -203,8 +203,8 @@ def test_a_job_outlives_a_change_of_wording_but_not_of_a_number(
     file, kept = EXAMPLES / "caliper.yaml", tmp_path / "kept.json"
     reworded = {"title": "Old", "monte_carlo": {"digits": 1}, "rounding": {"digits": 1}}
     job = record_of(yaml.safe_load(file.read_bytes()) | reworded, 3000)
-    monkeypatch.setattr(jobs, "finished_job", lambda *_: (job.budget, job.result))
-    monkeypatch.setattr(jobs, "versions_of", lambda *_: {})
+    monkeypatch.setattr(queue, "finished_job", lambda *_: (job.budget, job.result))
+    monkeypatch.setattr(queue, "versions_of", lambda *_: {})
     assert command("report", file, "-o", kept, "--job", "a").status == 0
     ours, alone = records.load(kept).result, record_of(file).result
     assert (ours.title, ours.hash) == (alone.title, alone.hash)
@@ -230,8 +230,8 @@ def test_a_job_from_the_local_queue_is_reported(command, monkeypatch, tmp_path):
 
 def test_a_job_without_a_result_is_a_failure_of_the_queue(command, monkeypatch, tmp_path):
     def unfinished(*_):
-        raise jobs.QueueError("the job is still running")
+        raise queue.QueueError("the job is still running")
 
-    monkeypatch.setattr(jobs, "finished_job", unfinished)
+    monkeypatch.setattr(queue, "finished_job", unfinished)
     done = command("report", BASIC, "-o", tmp_path / "r.md", "--job", "a")
     assert (done.status, done.err) == (3, "error: the job is still running\n")

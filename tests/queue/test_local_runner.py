@@ -12,9 +12,9 @@ from pathlib import Path
 from servers import HELD, until
 
 from budget_engine.cores import cores
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs import local_runner, worker_registry
-from budget_engine.jobs.client import Queue
+from budget_engine.queue import job as jobs
+from budget_engine.queue import local_runner, worker_registry
+from budget_engine.queue.client import Queue
 
 
 def runners(lab):

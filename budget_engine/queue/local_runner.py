@@ -20,11 +20,11 @@ from threading import Thread
 import filelock
 
 from budget_engine.errors import QueueError, quoted
-from budget_engine.jobs import job, scheduling, steps, worker_registry
-from budget_engine.jobs.logs import keep_log, log
-from budget_engine.jobs.stores import disk
-from budget_engine.jobs.stores.protocol import Store
-from budget_engine.jobs.stores.sqlite_store import SqliteStore
+from budget_engine.queue import job, scheduling, steps, worker_registry
+from budget_engine.queue.logs import keep_log, log
+from budget_engine.queue.stores import disk
+from budget_engine.queue.stores.protocol import Store
+from budget_engine.queue.stores.sqlite_store import SqliteStore
 
 LOG = "runner.log"
 _LOG_BYTES = 1_000_000
@@ -127,7 +127,7 @@ def _supervise(store: SqliteStore, processes: int, linger: float) -> None:
 
 def _work(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C too, and ends this
-    from budget_engine.jobs.turns import Turns
+    from budget_engine.queue.turns import Turns
 
     keep_log()
     store = SqliteStore(folder)

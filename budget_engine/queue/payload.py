@@ -3,9 +3,9 @@
 import hashlib
 import json
 
-from budget_engine.jobs.job import Job, Unreadable
-from budget_engine.jobs.stores.protocol import Store
 from budget_engine.model import results, sealed
+from budget_engine.queue.job import Job, Unreadable
+from budget_engine.queue.stores.protocol import Store
 
 
 def text_of(plain: object) -> str:

@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 from threading import Thread
 
 from budget_engine.errors import QueueError
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs.job import DONE, MERGE, NO_ROOM, Board, Ending, Job, Lease
-from budget_engine.jobs.logs import log
-from budget_engine.jobs.stores.protocol import Change, Store
+from budget_engine.queue import job as jobs
+from budget_engine.queue.job import DONE, MERGE, NO_ROOM, Board, Ending, Job, Lease
+from budget_engine.queue.logs import log
+from budget_engine.queue.stores.protocol import Change, Store
 
 MOST_TRIES = 3
 _DIED = "the process died, as when it is killed or runs out of memory"

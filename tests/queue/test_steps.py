@@ -8,10 +8,10 @@ import pytest
 from builders import ROOT, TEN
 
 from budget_engine import BudgetError
-from budget_engine.jobs import QueueError, finished_job, job, scheduling, steps, worker_registry
-from budget_engine.jobs.stores.protocol import Change
-from budget_engine.jobs.turns import Turns
 from budget_engine.montecarlo import validation
+from budget_engine.queue import QueueError, finished_job, job, scheduling, steps, worker_registry
+from budget_engine.queue.stores.protocol import Change
+from budget_engine.queue.turns import Turns
 
 EVERYTHING = """
     title: "Ω \\e[31m"

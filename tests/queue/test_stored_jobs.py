@@ -12,8 +12,8 @@ from contextlib import closing
 import pytest
 from builders import RELEASES
 
-from budget_engine.jobs import finished_job, payload, steps, worker_registry
-from budget_engine.jobs.client import Queue
+from budget_engine.queue import finished_job, payload, steps, worker_registry
+from budget_engine.queue.client import Queue
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from budget_engine.errors import QueueError
-from budget_engine.jobs.stores import redis_scripts as scripts
-from budget_engine.jobs.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
-from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.queue.stores import redis_scripts as scripts
+from budget_engine.queue.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
+from budget_engine.queue.stores.redis_address import Address
 
 _SLOWEST_LINK = 500_000  # bytes a second; a large write gets that much longer
 _READ_AT_ONCE = 500

@@ -9,8 +9,8 @@ import pytest
 from servers import IN_URL, PASSWORD, until
 
 from budget_engine import BudgetError
-from budget_engine.jobs.stores.redis_address import Address
-from budget_engine.jobs.stores.redis_store import RedisStore
+from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.redis_store import RedisStore
 
 ANY_ID = "0123456789abcdef"
 

@@ -11,12 +11,12 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Self
 
 from budget_engine.errors import BudgetError, QueueError, quoted
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs import local_runner, steps, worker_registry
-from budget_engine.jobs.job import Board, Job, Unreadable
-from budget_engine.jobs.stores.protocol import Change, Full, Store
-from budget_engine.jobs.stores.redis_address import Address
-from budget_engine.jobs.stores.sqlite_store import SqliteStore, home
+from budget_engine.queue import job as jobs
+from budget_engine.queue import local_runner, steps, worker_registry
+from budget_engine.queue.job import Board, Job, Unreadable
+from budget_engine.queue.stores.protocol import Change, Full, Store
+from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.sqlite_store import SqliteStore, home
 
 if TYPE_CHECKING:
     from budget_engine.model import results, sealed
@@ -33,7 +33,7 @@ class Order:
 
 
 def new_job(order: Order) -> tuple[str, Change]:
-    from budget_engine.jobs import payload
+    from budget_engine.queue import payload
 
     text = payload.text_of(order.budget.plain())
     job = Job(
@@ -55,7 +55,7 @@ class Queue:
         self.address, self.folder = Address.of(broker) if broker else None, home()
         self.store: Store
         if self.address:
-            from budget_engine.jobs.stores.redis_store import RedisStore
+            from budget_engine.queue.stores.redis_store import RedisStore
 
             self.store, self.place = RedisStore(self.address), f"the queue at {self.address}"
         else:
@@ -109,7 +109,7 @@ class Queue:
                 complain(str(error))
 
     def result(self, job_id: str) -> tuple["sealed.Budget", "results.Result"]:
-        from budget_engine.jobs import payload
+        from budget_engine.queue import payload
 
         self.revive()
         board = self.look(job_id)

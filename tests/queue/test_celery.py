@@ -7,8 +7,8 @@ import time
 
 from servers import HELD, IN_URL, PASSWORD, until
 
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs.stores.redis_address import Address
+from budget_engine.queue import job as jobs
+from budget_engine.queue.stores.redis_address import Address
 from budget_worker import app, dispatch
 
 

@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Literal, NamedTuple, Self
 
 from budget_engine.errors import QueueError
-from budget_engine.jobs.stores.protocol import FORMAT, Sheet, Store, check_format
+from budget_engine.queue.stores.protocol import FORMAT, Sheet, Store, check_format
 
 LEASE = 10.0  # seconds without a sign of life, after which a process counts as dead
 MERGE, DONE, NO_ROOM = "merge", "done", "no room"

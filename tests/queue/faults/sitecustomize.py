@@ -16,7 +16,7 @@ version.VERSION = os.environ.get("TEST_VERSION", version.VERSION)
 folder, compute = Path(os.environ["TEST_FOLDER"]), Validation.compute
 
 if "TEST_LEASE" in os.environ:
-    from budget_engine.jobs import job, worker_registry
+    from budget_engine.queue import job, worker_registry
 
     job.LEASE = float(os.environ["TEST_LEASE"])
     worker_registry.BEAT = job.LEASE / 5

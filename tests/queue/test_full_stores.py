@@ -7,10 +7,10 @@ import sys
 import pytest
 from servers import HELD, until
 
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs import steps, worker_registry
-from budget_engine.jobs.stores.protocol import Full
-from budget_engine.jobs.turns import Turns
+from budget_engine.queue import job as jobs
+from budget_engine.queue import steps, worker_registry
+from budget_engine.queue.stores.protocol import Full
+from budget_engine.queue.turns import Turns
 
 
 def test_a_full_redis_is_named_and_work_goes_on_when_there_is_room(lab, server, monkeypatch):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from budget_engine.jobs import worker_registry
-from budget_engine.jobs.job import Board, Unreadable
-from budget_engine.jobs.stores.protocol import Change, Store
+from budget_engine.queue import worker_registry
+from budget_engine.queue.job import Board, Unreadable
+from budget_engine.queue.stores.protocol import Change, Store
 
 
 def next_job(store: Store) -> str | None:

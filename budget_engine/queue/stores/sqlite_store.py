@@ -13,8 +13,8 @@ import filelock
 import platformdirs
 
 from budget_engine.errors import QueueError, quoted
-from budget_engine.jobs.stores import disk
-from budget_engine.jobs.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
+from budget_engine.queue.stores import disk
+from budget_engine.queue.stores.protocol import FORMAT, FREE_ROOM, Change, Full, Sheet, check_format
 
 _PATIENCE = 30  # seconds to wait for another process's write
 _TO_OPEN, _TO_FREE = 100_000, 500_000  # bytes of the reserve, given up at a time

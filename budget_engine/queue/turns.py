@@ -6,11 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from budget_engine.errors import BudgetError, QueueError
-from budget_engine.jobs import payload, steps, worker_registry
-from budget_engine.jobs.job import MERGE, Job, Unreadable
-from budget_engine.jobs.logs import log
-from budget_engine.jobs.steps import Claim
-from budget_engine.jobs.stores.protocol import Full, Store
 from budget_engine.montecarlo.validation import (
     State,
     Task,
@@ -18,6 +13,11 @@ from budget_engine.montecarlo.validation import (
     summary_from_plain,
     summary_to_plain,
 )
+from budget_engine.queue import payload, steps, worker_registry
+from budget_engine.queue.job import MERGE, Job, Unreadable
+from budget_engine.queue.logs import log
+from budget_engine.queue.steps import Claim
+from budget_engine.queue.stores.protocol import Full, Store
 
 TURN = 0.5  # seconds, after which no further step is begun
 _FETCHED_AT_ONCE, _JOBS_KEPT = 16, 16

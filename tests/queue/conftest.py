@@ -8,8 +8,8 @@ from contextlib import suppress
 import pytest
 from servers import PLAIN, Lab
 
-from budget_engine.jobs import local_runner
-from budget_engine.jobs.client import Queue
+from budget_engine.queue import local_runner
+from budget_engine.queue.client import Queue
 
 
 @pytest.fixture

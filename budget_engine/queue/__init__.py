@@ -15,7 +15,7 @@ def finished_job(job_id: str, broker: str | None) -> tuple["sealed.Budget", "res
 
     Raises BudgetError for an unknown id, and QueueError where there is no result to give.
     """
-    from budget_engine.jobs.client import Queue
+    from budget_engine.queue.client import Queue
 
     with Queue(broker) as queue:
         return queue.result(job_id)
@@ -23,7 +23,7 @@ def finished_job(job_id: str, broker: str | None) -> tuple["sealed.Budget", "res
 
 def versions_of(job_id: str, broker: str | None) -> dict[str, str]:
     """Those that computed a job: a worker takes only jobs that were submitted with its own."""
-    from budget_engine.jobs.client import Queue
+    from budget_engine.queue.client import Queue
 
     with Queue(broker) as queue:
         return queue.look(job_id).job.versions

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from budget_engine.jobs.job import fresh
-from budget_engine.jobs.stores.protocol import FORMAT, Change, Store
+from budget_engine.queue.job import fresh
+from budget_engine.queue.stores.protocol import FORMAT, Change, Store
 from budget_engine.version import VERSION
 
 BEAT = 2.0  # seconds between a worker's announcements

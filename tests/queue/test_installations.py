@@ -9,10 +9,10 @@ import pytest
 from builders import ROOT
 
 from budget_engine.cores import cores
-from budget_engine.jobs import job as jobs
-from budget_engine.jobs import local_runner, worker_registry
-from budget_engine.jobs.client import Queue
-from budget_engine.jobs.turns import Turns
+from budget_engine.queue import job as jobs
+from budget_engine.queue import local_runner, worker_registry
+from budget_engine.queue.client import Queue
+from budget_engine.queue.turns import Turns
 
 OTHER = worker_registry.versions() | {"numpy": "1.99.0", "scipy": "1.0.1"}
 
