@@ -13,7 +13,8 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_formula, parse_written
 from budget_engine.model import results
-from budget_engine.quantities import measures, units
+from budget_engine.unit_check import measures
+from budget_engine.units import units
 
 Kind = Literal["error", "correction", "value"]
 

@@ -8,10 +8,6 @@ from itertools import combinations
 from budget_engine.errors import BudgetError, Problems, at, listed, suggest
 from budget_engine.expression import tree
 from budget_engine.model import sealed
-from budget_engine.quantities import formulas
-from budget_engine.quantities.amounts import OWN_VALUE, Context, conversion
-from budget_engine.quantities.formulas import Formulas
-from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import equipment
 from budget_engine.spec.inputs import estimates, known, lookups, own_laws
@@ -20,6 +16,10 @@ from budget_engine.spec.ordering import in_order
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
+from budget_engine.unit_check import formulas
+from budget_engine.unit_check.formulas import Formulas
+from budget_engine.units.amounts import OWN_VALUE, Context, conversion
+from budget_engine.units.units import Unit
 
 
 @dataclass

@@ -10,7 +10,6 @@ from budget_engine.errors import Problem, Problems, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import NAME
 from budget_engine.model import point_identity, sealed
-from budget_engine.quantities.units import PURE, try_unit
 from budget_engine.spec import zero_shares
 from budget_engine.spec.case_inputs import CaseInputs
 from budget_engine.spec.chains import Chain, Part
@@ -23,6 +22,7 @@ from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.points.point_keys import PointKeys
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.units.units import PURE, try_unit
 
 _NO_CHANGE = {"unit", "description", "shared"}  # a point that gives only these keeps the quantity
 

@@ -16,9 +16,9 @@ from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.model import point_identity, results, sealed
 from budget_engine.propagation.evaluation import linearise
-from budget_engine.quantities.measures import Measure
 from budget_engine.spec import sharing
 from budget_engine.spec.sharing import Upstream
+from budget_engine.unit_check.measures import Measure
 
 Key = tuple[Path, str]  # a budget file, and its point
 

@@ -15,11 +15,11 @@ from budget_engine.expression import complex_arithmetic, tree
 from budget_engine.expression.complex_arithmetic import Complex, Lowering
 from budget_engine.expression.parser import NAME, parse_written
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.points.overlay import PARTS
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.units import amounts
 
 _SIGNS = re.compile(rf"(?i:\b(?:{'|'.join(complex_arithmetic.FUNCTIONS)}))\s*\(|(?<![^\W\d])j\b")
 _FOR_BOTH = ("description", "category", "shared", "equipment")

@@ -7,10 +7,11 @@ from dataclasses import replace
 from budget_engine.errors import BudgetError, Problem, at, listed
 from budget_engine.expression import roots, tree
 from budget_engine.expression.evaluation import evaluate, residual_of
-from budget_engine.quantities import amounts, checked_models, measures
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure
 from budget_engine.spec.syntax import models
+from budget_engine.unit_check import checked_models, measures
+from budget_engine.unit_check.measures import Measure
+from budget_engine.units import amounts
+from budget_engine.units.ledger import Ledger
 
 
 def solved(

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from budget_engine.quantities.units import try_unit
 from budget_engine.tables.selection import as_yaml
+from budget_engine.units.units import try_unit
 
 _ESTIMATES = {
     "value",

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 from budget_engine.errors import BudgetError, Problem, at, quoted, suggest
 from budget_engine.model import sealed
 from budget_engine.propagation.sources import relative_to
-from budget_engine.quantities import amounts, decibels
-from budget_engine.quantities.formulas import Formulas
-from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec import tolerances
 from budget_engine.spec.inputs import type_b
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.outputs import Outputs
 from budget_engine.spec.syntax import models
 from budget_engine.spec.tolerances import Judged
+from budget_engine.unit_check.formulas import Formulas
+from budget_engine.units import amounts, decibels
+from budget_engine.units.ledger import Ledger
 
 
 @dataclass

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
-from budget_engine.quantities.curve_calls import check_range
-from budget_engine.quantities.ledger import Ledger
 from budget_engine.spec.inputs.fits import Fitted
+from budget_engine.unit_check.curve_calls import check_range
+from budget_engine.units.ledger import Ledger
 
 
 def note(

@@ -10,14 +10,15 @@ from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_equation, parse_model
 from budget_engine.model import sealed
-from budget_engine.quantities import checked_models, empirical, measures, units
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure
-from budget_engine.quantities.unit_check import unknown_name
 from budget_engine.spec import equations, line_uses
 from budget_engine.spec.inputs.fits import Fitted
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import checked_models, empirical, measures
+from budget_engine.unit_check.checker import unknown_name
+from budget_engine.unit_check.measures import Measure
+from budget_engine.units import units
+from budget_engine.units.ledger import Ledger
 
 _CANCELLED = 0.05
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from budget_engine.errors import BudgetError, Problems, quoted, suggest
-from budget_engine.quantities import amounts
 from budget_engine.spec.seal import Given
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.units import amounts
 
 Written = float | str | None
 _LAWS = {"normal": "normal", "uniform": "rectangular", "rectangular": "rectangular"}

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from budget_engine.errors import BudgetError, at, quoted
 from budget_engine.model import sealed
 from budget_engine.propagation.sources import of_component
-from budget_engine.quantities import amounts, formulas, units
-from budget_engine.quantities.measures import Measure
 from budget_engine.spec.inputs import type_b
 from budget_engine.spec.syntax import models
+from budget_engine.unit_check import formulas
+from budget_engine.unit_check.measures import Measure
+from budget_engine.units import amounts, units
 
 _MINUS = "-−–"
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from budget_engine import files, limits
 from budget_engine.errors import BudgetError, at
 from budget_engine.model import sealed
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.units import Unit
 from budget_engine.spec.syntax import models
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import Unit
 
 if TYPE_CHECKING:
     from budget_engine.tables.columns import Column

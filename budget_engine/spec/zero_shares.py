@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from budget_engine.model import sealed
-from budget_engine.quantities.measures import named_as_difference
 from budget_engine.spec.chains import Part
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check.measures import named_as_difference
 
 
 def warn(parts: list[Part], space: Workspace) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities import numbers, units
-from budget_engine.quantities.numbers import Mark
-from budget_engine.quantities.units import Unit
 from budget_engine.tables.cells import Cell, Row, angle_in, is_fault, kind_of
 from budget_engine.tables.grid import Indices
 from budget_engine.tables.layout import Table
+from budget_engine.units import numbers, units
+from budget_engine.units.numbers import Mark
+from budget_engine.units.units import Unit
 
 _OVERLOAD = 9e37  # SCPI instruments send 9.9E+37 for an overload and 9.91E+37 for no value
 _WITH_COMMA = re.compile(r"[-+]?[0-9]+(?:,[0-9]+)?(?:[eE][-+]?[0-9]+)?")

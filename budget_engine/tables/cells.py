@@ -7,8 +7,8 @@ from typing import Literal
 
 from budget_engine.errors import BudgetError
 from budget_engine.expression.parser import plain_signs
-from budget_engine.quantities import angles, numbers, units
-from budget_engine.quantities.units import Unit
+from budget_engine.units import angles, numbers, units
+from budget_engine.units.units import Unit
 
 Cell = str | float
 Row = Sequence[Cell]

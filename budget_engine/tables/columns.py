@@ -8,7 +8,6 @@ import numpy as np
 from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, at, listed, quoted
-from budget_engine.quantities import numbers
 from budget_engine.tables import filters, layout, numeric_titles, signs, strays
 from budget_engine.tables.cell_numbers import Reader
 from budget_engine.tables.cells import cell_at, filled, has_digits, kind_of, letters_of
@@ -17,6 +16,7 @@ from budget_engine.tables.column_units import ColumnUnits, Evidence
 from budget_engine.tables.grid import Doubt, Grid, Indices
 from budget_engine.tables.layout import Table
 from budget_engine.tables.selection import Area, Selection, area, as_yaml, ranges_of, shortened
+from budget_engine.units import numbers
 
 
 @dataclass

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.expression.parser import plain_signs
-from budget_engine.quantities import units
 from budget_engine.tables import numeric_titles, titles, unit_words
 from budget_engine.tables.cells import (
     WIDEST,
@@ -20,6 +19,7 @@ from budget_engine.tables.cells import (
 )
 from budget_engine.tables.grid import Grid, Indices
 from budget_engine.tables.selection import Selection, row_ranges
+from budget_engine.units import units
 
 SAMPLED = 300
 _MOST_ROWS = 6  # of a header, below its titles

@@ -8,7 +8,6 @@ import numpy as np
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError, at, quoted, suggest
-from budget_engine.quantities.units import Unit
 from budget_engine.tables import column_units, columns, filters, signs, strays, titles
 from budget_engine.tables.cell_numbers import NoReading, Reader
 from budget_engine.tables.cells import Cell, cell_at, filled, kind_of, label
@@ -18,6 +17,7 @@ from budget_engine.tables.headers import Header
 from budget_engine.tables.layout import Table
 from budget_engine.tables.point_units import PointUnits
 from budget_engine.tables.selection import Selection, key, ranges_of, within
+from budget_engine.units.units import Unit
 
 _REMARKS = re.compile(r"(?:remark|note|comment|bemerkung|remarque|observa[ct]ion)\w*", re.I)
 Place = tuple[int, int]  # the index of a grid's row, and a column

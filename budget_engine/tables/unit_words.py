@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from budget_engine.errors import BudgetError
 from budget_engine.expression.parser import plain_signs
-from budget_engine.quantities import units
-from budget_engine.quantities.symbols import symbol
-from budget_engine.quantities.units import Unit
+from budget_engine.units import units
+from budget_engine.units.symbols import symbol
+from budget_engine.units.units import Unit
 
 _PREFIXES = {"nano": "n", "micro": "µ", "mikro": "µ", "milli": "m", "centi": "c", "hecto": "h"}
 _PREFIXES |= {"kilo": "k", "mega": "M", "giga": "G", "": ""}

@@ -14,7 +14,7 @@ from builders import ROOT
 
 from budget_engine.cli import console
 from budget_engine.cli.spelling import fitted
-from budget_engine.quantities import units
+from budget_engine.units import units
 
 PAGES = ["ascii", "cp1252", "cp1250", "cp1251", "cp437", "cp850", "latin-1", "cp932", "gbk"]
 UNITS = [

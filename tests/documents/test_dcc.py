@@ -15,8 +15,8 @@ from builders import budget
 from readers import EXAMPLES, SPACES, Page, certificate, json_of, made, record_of, shows
 
 from budget_engine import BudgetError, evaluate
-from budget_engine.quantities import dsi
-from budget_engine.quantities.units import parse_unit
+from budget_engine.units import dsi
+from budget_engine.units.units import parse_unit
 
 
 def with_output(**keys):

@@ -12,15 +12,16 @@ from budget_engine.errors import BudgetError, Problem, at, listed, quoted, sugge
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_written
 from budget_engine.model import point_identity, results
-from budget_engine.quantities import amounts, dsi, measures, units
-from budget_engine.quantities.amounts import Context
-from budget_engine.quantities.units import Unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.document import columns
 from budget_engine.spec.inputs import fit_data
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables.formats import dcc
+from budget_engine.unit_check import measures
+from budget_engine.units import amounts, dsi, units
+from budget_engine.units.amounts import Context
+from budget_engine.units.units import Unit
 
 _DIFFERENCES = ("error", "correction")
 

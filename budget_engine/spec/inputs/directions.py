@@ -3,7 +3,7 @@
 from itertools import islice
 
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts, angles
+from budget_engine.units import amounts, angles
 
 
 def together(series: sealed.Readings, context: amounts.Context) -> sealed.Readings:

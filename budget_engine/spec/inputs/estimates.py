@@ -8,11 +8,12 @@ from budget_engine import files
 from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
 from budget_engine.model import sealed
 from budget_engine.observations.methods import METHODS
-from budget_engine.quantities import amounts, formulas, measures, units
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import directions, own_laws, pooled, readings, type_b
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import formulas, measures
+from budget_engine.units import amounts, units
+from budget_engine.units.units import PURE, Unit
 
 LACKING = "there is no estimate; give `value` (0 for a correction) or `readings`"
 DRAWN_WITHIN = "`coverage: {method: rules}` keeps to the limits"

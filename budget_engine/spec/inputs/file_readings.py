@@ -8,9 +8,6 @@ import numpy as np
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, at, quoted
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts, units
-from budget_engine.quantities.amounts import Context
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import column_units, columns, unit_words
@@ -18,6 +15,9 @@ from budget_engine.tables.checks import pairing
 from budget_engine.tables.columns import Column
 from budget_engine.tables.formats import delimited
 from budget_engine.tables.grid import Doubt, Grid
+from budget_engine.units import amounts, units
+from budget_engine.units.amounts import Context
+from budget_engine.units.units import PURE, Unit
 
 
 def seal(

@@ -14,12 +14,13 @@ from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, sug
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula, plain_signs
 from budget_engine.model import point_identity
-from budget_engine.quantities import amounts, formulas, measures, numbers, units
-from budget_engine.quantities.measures import Axis, Measure
 from budget_engine.spec.chains import Chain, Key, Part
 from budget_engine.spec.inputs import readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import formulas, measures
+from budget_engine.unit_check.measures import Axis, Measure
+from budget_engine.units import amounts, numbers, units
 
 BY_NAME = "point"  # as `x`, it takes each point's name for an amount
 

@@ -11,14 +11,15 @@ from budget_engine.errors import BudgetError, Problem, at, quoted
 from budget_engine.expression import tree
 from budget_engine.expression.functions import ALIASES, FUNCTIONS
 from budget_engine.model import sealed
-from budget_engine.quantities import measures, scales, units
-from budget_engine.quantities.measures import Axis, Line, Measure
 from budget_engine.spec.chains import Chain, Key
 from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.inputs.fit_data import Data
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import measures, scales
+from budget_engine.unit_check.measures import Axis, Line, Measure
+from budget_engine.units import units
 
 _OF_A_PLAIN_LINE = {"intercept", "slope", "x", "y", "extrapolate"}
 _OF_A_PLAIN_LINE |= {f"{axis}_{key}" for axis in "xy" for key in ("unit", "difference")}

@@ -10,11 +10,11 @@ from budget_engine.curves import checks, least_squares
 from budget_engine.curves.interpolation import Row
 from budget_engine.errors import BudgetError, Problem, at, quoted
 from budget_engine.model import sealed
-from budget_engine.quantities.amounts import Context
-from budget_engine.quantities.units import Unit
 from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.units.amounts import Context
+from budget_engine.units.units import Unit
 
 _YEAR = 365.25
 

@@ -9,15 +9,16 @@ from budget_engine.expression.evaluation import evaluate
 from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
-from budget_engine.quantities import amounts, checked_models, measures
-from budget_engine.quantities.formulas import Formulas, is_plain_value
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.chains import Chain, Key
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import checked_models, measures
+from budget_engine.unit_check.formulas import Formulas, is_plain_value
+from budget_engine.unit_check.measures import Measure
+from budget_engine.units import amounts
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import PURE, Unit
 
 _BY_THE_MEAN, _LONGEST_DECIDED = ("calibrated", "gum"), 100_000
 

@@ -9,24 +9,19 @@ from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import (
-    amounts,
-    checked_models,
-    measures,
-    temperature_sizes,
-    units,
-)
-from budget_engine.quantities.amounts import Context
-from budget_engine.quantities.formulas import Formulas
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Constant, Measure
-from budget_engine.quantities.units import Unit
 from budget_engine.rounding import with_unit
 from budget_engine.spec.chains import Chain
 from budget_engine.spec.inputs import fit_data
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import checked_models, measures
+from budget_engine.unit_check.formulas import Formulas
+from budget_engine.unit_check.measures import Constant, Measure
+from budget_engine.units import amounts, temperature_sizes, units
+from budget_engine.units.amounts import Context
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import Unit
 
 KEYS = {"at", "table", "against", "series", "history"}
 _RIVALS = {"value", "readings", "point", "counts", "samples"}

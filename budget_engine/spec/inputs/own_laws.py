@@ -10,10 +10,10 @@ from scipy import special
 
 from budget_engine.errors import BudgetError, at
 from budget_engine.model import sealed
-from budget_engine.quantities.amounts import Context
 from budget_engine.spec.inputs import readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.units.amounts import Context
 
 _KEPT, _FEW = 2001, 500
 

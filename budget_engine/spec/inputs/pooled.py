@@ -7,10 +7,10 @@ from budget_engine.errors import BudgetError, at
 from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.methods import groups
-from budget_engine.quantities import amounts, units
 from budget_engine.spec.inputs import directions, readings
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.units import amounts, units
 
 
 def seal(item: models.Pooled, context: amounts.Context, space: Workspace) -> sealed.Pooled:

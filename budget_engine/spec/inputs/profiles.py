@@ -10,12 +10,12 @@ from budget_engine import files, limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts, units
 from budget_engine.spec.inputs import file_readings
 from budget_engine.spec.syntax import models, yaml_reader
 from budget_engine.spec.syntax.key_errors import check_format, validated
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables import columns
+from budget_engine.units import amounts, units
 
 _HEADING = """\
 # An instrument's scatter, from `budget profile`. Name it in a budget as law: {profile: FILE}.

@@ -9,12 +9,12 @@ import numpy as np
 from budget_engine import limits
 from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts, numbers, units
-from budget_engine.quantities.amounts import Context
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
 from budget_engine.tables.cells import kind_of
+from budget_engine.units import amounts, numbers, units
+from budget_engine.units.amounts import Context
+from budget_engine.units.units import PURE, Unit
 
 _FILE_KEYS = {*models.TableFile.model_fields, "column", "cells", "unit"}
 _FORMS = ({"mean", "sd", "n"}, {"min", "max", "n"}, {"groups"})

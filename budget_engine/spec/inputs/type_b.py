@@ -5,8 +5,8 @@ import math
 from budget_engine.distributions.families import FAMILIES, Given
 from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.model import sealed
-from budget_engine.quantities import amounts
 from budget_engine.spec.syntax import models
+from budget_engine.units import amounts
 
 FORMS = ("standard", "expanded", "half_width", "limits", "rms")
 _SHAPE_KEYS = {family.shape_key: name for name, family in FAMILIES.items() if family.shape_key}

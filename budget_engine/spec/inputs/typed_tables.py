@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from budget_engine.curves.interpolation import Row
 from budget_engine.errors import BudgetError, at, quoted
-from budget_engine.quantities import units
-from budget_engine.quantities.amounts import Context
 from budget_engine.spec.inputs import fit_data, readings
 from budget_engine.spec.inputs.certificates import Rows
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
+from budget_engine.units import units
+from budget_engine.units.amounts import Context
 
 
 def read(table: models.Table, x: Context, own: Context, space: Workspace, read_at: str) -> Rows:

@@ -7,11 +7,12 @@ from typing import Any
 
 from budget_engine.errors import BudgetError, Problem, Problems, listed, quoted
 from budget_engine.expression import tree
-from budget_engine.quantities import amounts, formulas, measures, units
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs.type_b import FORMS
 from budget_engine.spec.points.overlay import overlay
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import formulas, measures
+from budget_engine.units import amounts, units
+from budget_engine.units.units import PURE, Unit
 
 _AMOUNTS = {*FORMS, "value", "resolution", "inexactness", "sd", "low", "high", "within"}
 _AMOUNTS |= {"cmc", "target", "near"}

@@ -6,12 +6,13 @@ from typing import Any
 
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.expression import tree
-from budget_engine.quantities import formulas, numbers
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import estimates, readings
 from budget_engine.spec.points.bare_numbers import stated_unit
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.unit_check import formulas
+from budget_engine.units import numbers
+from budget_engine.units.units import PURE, Unit
 
 Keys = Mapping[str, Any]
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from budget_engine.errors import BudgetError, at, listed
-from budget_engine.quantities.units import PURE, Unit, try_unit
 from budget_engine.spec.points import bare_numbers, inherited_tables
 from budget_engine.spec.points.bare_numbers import stated_unit, with_unit
 from budget_engine.spec.points.cell_references import references
 from budget_engine.spec.points.inherited_tables import Keys, section_of, unit_of
 from budget_engine.spec.points.overlay import PARTS, dropped_law, overlay
+from budget_engine.units.units import PURE, Unit, try_unit
 
 _ESTIMATES = {"readings", "samples", "value", "from", "table", "history"}
 _ANY_UNIT = try_unit("m") or PURE  # to find which numbers are bare

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from budget_engine.errors import Problems, at
-from budget_engine.quantities import measures, units
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.inputs import estimates
 from budget_engine.spec.inputs.known import Known
 from budget_engine.spec.ordering import in_order
@@ -15,6 +13,9 @@ from budget_engine.spec.points.overlay import dropped_law, kept_twice, overlay
 from budget_engine.spec.syntax import models
 from budget_engine.spec.syntax.key_errors import validated
 from budget_engine.spec.workspace import Workspace
+from budget_engine.unit_check import measures
+from budget_engine.units import units
+from budget_engine.units.units import PURE, Unit
 
 _LIMITS = {"tolerance", "cmc", "compare"}
 

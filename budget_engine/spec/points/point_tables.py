@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from budget_engine.errors import BudgetError, Problems, at, quoted
-from budget_engine.quantities import units
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.spec.points import cell_references, point_marks
 from budget_engine.spec.syntax import models
 from budget_engine.spec.workspace import Workspace
@@ -14,6 +12,8 @@ from budget_engine.tables import point_cells
 from budget_engine.tables.checks import point_series
 from budget_engine.tables.checks import points as checks
 from budget_engine.tables.point_cells import PointCells, PointTable
+from budget_engine.units import units
+from budget_engine.units.units import PURE, Unit
 
 _PLAIN_NUMBERS = {
     "k",

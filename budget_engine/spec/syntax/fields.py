@@ -19,7 +19,7 @@ from pydantic import (
 )
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities import numbers
+from budget_engine.units import numbers
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 

@@ -10,7 +10,6 @@ from budget_engine import limits
 from budget_engine.distributions.families import WRITTEN
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.model import sealed
-from budget_engine.quantities import numbers
 from budget_engine.spec.syntax.document_models import Document, Standards
 from budget_engine.spec.syntax.fields import (
     Amount,
@@ -28,6 +27,7 @@ from budget_engine.spec.syntax.fields import (
     word,
 )
 from budget_engine.tables.selection import Between, Selection
+from budget_engine.units import numbers
 
 _ALIASES = {alias: name for name, family in WRITTEN.items() for alias in family.aliases}
 if TYPE_CHECKING:

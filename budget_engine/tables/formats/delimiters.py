@@ -4,11 +4,11 @@ import re
 from itertools import pairwise
 
 from budget_engine.errors import quoted
-from budget_engine.quantities import units
 from budget_engine.tables.cells import kind_of
 from budget_engine.tables.formats.text_rows import words
 from budget_engine.tables.grid import Grid
 from budget_engine.tables.selection import Selection
+from budget_engine.units import units
 
 NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:\.\d{3})+|\d+),\d+(?![\d.,])")

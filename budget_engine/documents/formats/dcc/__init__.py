@@ -9,7 +9,7 @@ from budget_engine.documents.formats.dcc.elements import node
 from budget_engine.documents.wording import phrases
 from budget_engine.errors import BudgetError, Problems
 from budget_engine.model import sealed
-from budget_engine.quantities import dsi
+from budget_engine.units import dsi
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from budget_engine.documents.formats.dcc.elements import node, quantity, words
 from budget_engine.errors import BudgetError
-from budget_engine.quantities import dsi, units
+from budget_engine.units import dsi, units
 
 # 1,013 could be a thousand, so it stays text.
 _NUMBER = r"([-+]?\d{1,9}(?:\.\d{1,9}|,(?!\d{3}(?!\d))\d{1,9})?)"

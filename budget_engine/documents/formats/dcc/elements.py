@@ -4,7 +4,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from budget_engine.documents.escaping import printable
-from budget_engine.quantities import dsi
+from budget_engine.units import dsi
 
 
 def node(tag: str, *children: Element | None, ref_type: str = "") -> Element:

@@ -21,7 +21,7 @@ from budget_engine.documents.formats.dcc.elements import (
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import Phrases
 from budget_engine.model import sealed
-from budget_engine.quantities import dsi
+from budget_engine.units import dsi
 
 _DECISIONS = {"conditional pass": "conditionalPass", "conditional fail": "conditionalFail"}
 _REF_TYPES = {

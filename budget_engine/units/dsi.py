@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities import symbols, units
+from budget_engine.units import symbols, units
 
 
 def _pairs(text: str) -> dict[str, str]:

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
-from budget_engine.quantities import kinds, temperature_sizes, units
-from budget_engine.quantities.inquiry import Inquiry, Question
-from budget_engine.quantities.kinds import Reading
-from budget_engine.quantities.measures import Certainty, Kind, Measure, Term
-from budget_engine.quantities.units import Unit
+from budget_engine.unit_check import kinds
+from budget_engine.unit_check.inquiry import Inquiry, Question
+from budget_engine.unit_check.kinds import Reading
+from budget_engine.unit_check.measures import Certainty, Kind, Measure, Term
+from budget_engine.units import temperature_sizes, units
+from budget_engine.units.units import Unit
 
 CODE = "temperature"
 KELVIN = "write kelvin(t) for the thermodynamic temperature, or (t - 0 °C) for the Celsius figure"

@@ -17,12 +17,13 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_model
-from budget_engine.quantities import amounts, by_hand, checked_models, empirical, measures
-from budget_engine.quantities.amounts import OWN_VALUE, Context
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure
-from budget_engine.quantities.symbols import LENGTH
-from budget_engine.quantities.units import Unit, try_unit
+from budget_engine.unit_check import by_hand, checked_models, empirical, measures
+from budget_engine.unit_check.measures import Measure
+from budget_engine.units import amounts
+from budget_engine.units.amounts import OWN_VALUE, Context
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.symbols import LENGTH
+from budget_engine.units.units import Unit, try_unit
 
 T = TypeVar("T")
 _OF_SIZES = ("max", "min", "hypot", "abs")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities.numbers import normalised
-from budget_engine.quantities.symbols import RATE, SPELLINGS, TEMPERATURE, Powers, symbol
+from budget_engine.units.numbers import normalised
+from budget_engine.units.symbols import RATE, SPELLINGS, TEMPERATURE, Powers, symbol
 
 _ZERO = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
 # Spellings that cross the grammar's own signs, or that may be in any letter case.

@@ -6,7 +6,7 @@ from typing import Literal
 
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.expression import tree
-from budget_engine.quantities import units
+from budget_engine.units import units
 
 Kind = Literal["point", "difference"]
 Certainty = Literal["declared", "likely", "open"]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from budget_engine.quantities.symbols import symbol
-from budget_engine.quantities.units import Unit
+from budget_engine.units.symbols import symbol
+from budget_engine.units.units import Unit
 
 _MOST_OF_A_CODE, _MOST_CONVERSIONS = 3, 100
 

@@ -9,22 +9,15 @@ from functools import partial
 from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.functions import FUNCTIONS
-from budget_engine.quantities import (
-    angles,
-    by_hand,
-    decibels,
-    levels,
-    measures,
-    temperatures,
-    units,
-)
-from budget_engine.quantities.inquiry import Inquiry, Question
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Kind, Measure, Term
-from budget_engine.quantities.symbols import symbol
-from budget_engine.quantities.unit_check import Checker
-from budget_engine.quantities.units import PURE, Unit
 from budget_engine.rounding import with_unit
+from budget_engine.unit_check import by_hand, levels, measures, temperatures
+from budget_engine.unit_check.checker import Checker
+from budget_engine.unit_check.inquiry import Inquiry, Question
+from budget_engine.unit_check.measures import Kind, Measure, Term
+from budget_engine.units import angles, decibels, units
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.symbols import symbol
+from budget_engine.units.units import PURE, Unit
 
 _MOST_QUESTIONS = 12
 _PRESSURE = (("length", -1), ("mass", 1), ("time", -2))

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.tree import Node
-from budget_engine.quantities import units
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure, scaled, shifted
+from budget_engine.unit_check.measures import Measure, scaled, shifted
+from budget_engine.units import units
+from budget_engine.units.ledger import Ledger
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ are plausible enough to ask about.
 import math
 from dataclasses import dataclass, replace
 
-from budget_engine.quantities.measures import Kind, Term
-from budget_engine.quantities.temperature_sizes import AMBIENT, SMALL, THERMODYNAMIC
+from budget_engine.unit_check.measures import Kind, Term
+from budget_engine.units.temperature_sizes import AMBIENT, SMALL, THERMODYNAMIC
 
 _IMPLAUSIBLE = 1000.0
 _MOST_READINGS = 200

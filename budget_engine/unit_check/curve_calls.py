@@ -7,11 +7,12 @@ import numpy as np
 from budget_engine.errors import BudgetError, listed
 from budget_engine.expression import roots, tree
 from budget_engine.expression.evaluation import residual_of
-from budget_engine.quantities import levels, measures, scales, temperatures, units
-from budget_engine.quantities.inquiry import Inquiry
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Axis, Constant, Curve, Measure
 from budget_engine.rounding import with_unit
+from budget_engine.unit_check import levels, measures, scales, temperatures
+from budget_engine.unit_check.inquiry import Inquiry
+from budget_engine.unit_check.measures import Axis, Constant, Curve, Measure
+from budget_engine.units import units
+from budget_engine.units.ledger import Ledger
 
 _LARGEST_ARGUMENT = 300  # nodes; a polynomial repeats its argument
 _SLACK = 0.02  # of the range, since a reading at its end often lies just beyond it

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from budget_engine.expression import tree
-from budget_engine.quantities import measures, temperature_sizes, temperatures, units
-from budget_engine.quantities.inquiry import Inquiry, Question
-from budget_engine.quantities.measures import Axis, Kind, Line, Measure, Term
-from budget_engine.quantities.symbols import TEMPERATURE, symbol
-from budget_engine.quantities.temperatures import CODE, KELVIN
-from budget_engine.quantities.units import Unit
+from budget_engine.unit_check import measures, temperatures
+from budget_engine.unit_check.inquiry import Inquiry, Question
+from budget_engine.unit_check.measures import Axis, Kind, Line, Measure, Term
+from budget_engine.unit_check.temperatures import CODE, KELVIN
+from budget_engine.units import temperature_sizes, units
+from budget_engine.units.symbols import TEMPERATURE, symbol
+from budget_engine.units.units import Unit
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
-from budget_engine.quantities import units
-from budget_engine.quantities.decibels import (
+from budget_engine.unit_check.inquiry import Inquiry
+from budget_engine.unit_check.measures import Kind, Measure, Term
+from budget_engine.units import units
+from budget_engine.units.decibels import (
     CODE,
     DECIBEL,
     is_absolute,
@@ -15,10 +17,8 @@ from budget_engine.quantities.decibels import (
     reference,
     share_warning,
 )
-from budget_engine.quantities.inquiry import Inquiry
-from budget_engine.quantities.measures import Kind, Measure, Term
-from budget_engine.quantities.symbols import Powers
-from budget_engine.quantities.units import Unit
+from budget_engine.units.symbols import Powers
+from budget_engine.units.units import Unit
 
 
 def add_up(parts: list[Measure]) -> Unit | None:

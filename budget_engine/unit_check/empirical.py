@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from budget_engine.expression import tree
-from budget_engine.quantities import temperature_sizes, units
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Measure, named_as_difference
+from budget_engine.unit_check.measures import Measure, named_as_difference
+from budget_engine.units import temperature_sizes, units
+from budget_engine.units.ledger import Ledger
 
 
 def check_scales(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from budget_engine import BudgetError, evaluate
-from budget_engine.quantities import symbols
+from budget_engine.units import symbols
 
 LENGTHS = {"nm": 1e-9, "µm": 1e-6, "um": 1e-6, "mm": 1e-3, "m": 1, "km": 1e3, "inch": 0.0254}
 RATIOS = {"%": 1e-2, "ppm": 1e-6, "ppb": 1e-9, "mV/V": 1e-3}

@@ -8,16 +8,10 @@ from typing import Protocol, TypeVar
 
 from budget_engine.errors import BudgetError, quoted, suggest
 from budget_engine.model import sealed
-from budget_engine.quantities import (
-    angles,
-    decibels,
-    numbers,
-    temperature_sizes,
-    units,
-)
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.symbols import LENGTH, TIME, symbol
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.units import angles, decibels, numbers, temperature_sizes, units
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.symbols import LENGTH, TIME, symbol
+from budget_engine.units.units import PURE, Unit
 
 T = TypeVar("T")
 OWN_VALUE = ("value", "reading", "rdg", "the value", "the reading")

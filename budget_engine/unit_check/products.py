@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from budget_engine.expression import tree
-from budget_engine.quantities import decibels, levels, scales, temperatures, units
-from budget_engine.quantities.inquiry import Inquiry
-from budget_engine.quantities.measures import Kind, Line, Measure, Term, joined, scaled
-from budget_engine.quantities.scales import Scale
-from budget_engine.quantities.symbols import Powers, symbol
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.unit_check import levels, scales, temperatures
+from budget_engine.unit_check.inquiry import Inquiry
+from budget_engine.unit_check.measures import Kind, Line, Measure, Term, joined, scaled
+from budget_engine.unit_check.scales import Scale
+from budget_engine.units import decibels, units
+from budget_engine.units.symbols import Powers, symbol
+from budget_engine.units.units import PURE, Unit
 
 Factors = list[tuple[int, Measure]]
 _NAMED = ("Ω", "W", "V", "A", "N", "Pa", "C", "F", "H")

@@ -10,21 +10,20 @@ from budget_engine.expression import tree
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import NAME, unknown_function
 from budget_engine.expression.tree import Node
-from budget_engine.quantities import (
+from budget_engine.unit_check import (
     curve_calls,
-    decibels,
     levels,
     measures,
     products,
     scales,
     standard_formulae,
     temperatures,
-    units,
 )
-from budget_engine.quantities.inquiry import Inquiry
-from budget_engine.quantities.measures import Curve, Measure, Term, joined
-from budget_engine.quantities.scales import Scale
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.unit_check.inquiry import Inquiry
+from budget_engine.unit_check.measures import Curve, Measure, Term, joined
+from budget_engine.unit_check.scales import Scale
+from budget_engine.units import decibels, units
+from budget_engine.units.units import PURE, Unit
 
 Terms = list[tuple[int, Measure]]
 

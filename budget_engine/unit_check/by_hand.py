@@ -11,9 +11,9 @@ from itertools import combinations
 
 from budget_engine.expression import tree
 from budget_engine.expression.functions import FUNCTIONS
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.measures import Constant, Factor, Measure, Shift
-from budget_engine.quantities.units import PURE, Unit
+from budget_engine.unit_check.measures import Constant, Factor, Measure, Shift
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import PURE, Unit
 
 CODE = "converted-twice"
 _ROUNDED = 2e-3  # 57.3 for 180/π, or 3.28 for feet in a metre

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from budget_engine.errors import BudgetError
-from budget_engine.quantities import units
-from budget_engine.quantities.symbols import CONVENTIONS, Powers, symbol
-from budget_engine.quantities.units import Unit
+from budget_engine.units import units
+from budget_engine.units.symbols import CONVENTIONS, Powers, symbol
+from budget_engine.units.units import Unit
 
 CODE = "level"
 DECIBEL = Unit("dB", (("dB", 1),))

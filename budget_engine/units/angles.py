@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.quantities import numbers, units
-from budget_engine.quantities.ledger import Ledger
-from budget_engine.quantities.units import Unit
+from budget_engine.units import numbers, units
+from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import Unit
 
 _PART = r"(\d+(?:[.,]\d+)?) ?"
 _SEXAGESIMAL = re.compile(
