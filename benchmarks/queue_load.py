@@ -22,8 +22,8 @@ import redis
 import yaml
 
 from budget_engine.cores import cores
+from budget_engine.loading import seal
 from budget_engine.montecarlo.validation import Validation
-from budget_engine.spec import seal
 
 FILE = measuring.ROOT / "examples" / "hygrometer.yaml"
 BUDGET = [sys.executable, "-m", "budget_engine"]

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, overload
 
 from budget_engine.documents import notebook
+from budget_engine.loading.seal import Given
 from budget_engine.model import results
 from budget_engine.operations import Location, budgets
-from budget_engine.spec.seal import Given
 
 results.set_notebook_view(notebook.as_html)
 

@@ -6,10 +6,10 @@ from importlib import resources
 from typing import Any, Literal
 
 from budget_engine.errors import BudgetError
+from budget_engine.loading import seal
 from budget_engine.model.results import Figures
 from budget_engine.montecarlo import threads
 from budget_engine.montecarlo.intervals import evaluate
-from budget_engine.spec import seal
 from budget_engine.version import VERSION
 
 

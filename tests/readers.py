@@ -15,9 +15,9 @@ from builders import ROOT
 from budget_engine import records
 from budget_engine.documents import formats
 from budget_engine.documents.drafts import checked_dossier
+from budget_engine.loading import seal
 from budget_engine.montecarlo import threads
 from budget_engine.montecarlo.intervals import evaluate
-from budget_engine.spec import seal
 
 EXAMPLES = ROOT / "examples"
 SPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}

@@ -15,12 +15,12 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from budget_engine import records
 from budget_engine.distributions.families import FAMILIES, Family
 from budget_engine.documents.escaping import markdown, one_line
+from budget_engine.loading import packs
+from budget_engine.loading.schema import document_models, fields, models
 from budget_engine.model import results, sealed
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
 from budget_engine.propagation import coverage_rules
-from budget_engine.spec import packs
-from budget_engine.spec.syntax import document_models, fields, models
 
 ROOT = Path(__file__).parent.parent
 SCHEMAS: dict[str, type[BaseModel]] = {

@@ -124,7 +124,7 @@ def rules(
 ) -> None:
     """Show and check a rule pack."""
     from budget_engine.documents.terminal import packs as terminal
-    from budget_engine.spec import packs
+    from budget_engine.loading import packs
 
     loaded = packs.load(pack)
     if format == "json":

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from budget_engine.documents import columns
 from budget_engine.documents.dossier import Dossier
 from budget_engine.errors import listed
+from budget_engine.loading.certificate.columns import role_of
 from budget_engine.model.sealed import Notice
-from budget_engine.spec.document.columns import role_of
 
 
 def doubts(dossier: Dossier) -> Iterator[Notice]:

@@ -8,6 +8,12 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from budget_engine.errors import at, listed
+from budget_engine.loading import packs, seal
+from budget_engine.loading.inputs import known
+from budget_engine.loading.schema import models
+from budget_engine.loading.schema.key_errors import validated
+from budget_engine.loading.seal import Given
+from budget_engine.loading.workspace import Workspace
 from budget_engine.model import results, sealed
 from budget_engine.montecarlo import intervals
 from budget_engine.observations import series
@@ -15,12 +21,6 @@ from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.rules.trace import account
 from budget_engine.operations import Location, Progress, unwatched
 from budget_engine.propagation import constants
-from budget_engine.spec import packs, seal
-from budget_engine.spec.inputs import known
-from budget_engine.spec.seal import Given
-from budget_engine.spec.syntax import models
-from budget_engine.spec.syntax.key_errors import validated
-from budget_engine.spec.workspace import Workspace
 
 Found = TypeVar("Found", results.Result, results.Plan)
 
@@ -90,8 +90,8 @@ def plan(
     law: str | None = None,
     probability: float | str | None = None,
 ) -> Outcome[results.Plan]:
+    from budget_engine.loading.plan_budget import budget_for
     from budget_engine.planning import planner
-    from budget_engine.spec.plan_budget import budget_for
 
     with seal.opened(budget_for(given, sd, u_b, target, law, probability), rules) as budget:
         return Outcome(budget, planner.plan(budget))

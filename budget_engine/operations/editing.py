@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 from budget_engine import files
 from budget_engine.errors import BudgetError
+from budget_engine.loading.places import Draft
+from budget_engine.loading.seal import Unsaved
+from budget_engine.loading.yaml import yaml_edit
 from budget_engine.model.results import Figures
-from budget_engine.spec.places import Draft
-from budget_engine.spec.seal import Unsaved
-from budget_engine.spec.syntax import yaml_edit
 from budget_engine.tables import columns
 from budget_engine.tables.formats import delimited
 from budget_engine.tables.point_cells import as_written

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError
+from budget_engine.loading.inputs import profiles
 from budget_engine.model import sealed
 from budget_engine.observations.profiling import characterise
-from budget_engine.spec.inputs import profiles
 
 
 @dataclass(frozen=True)

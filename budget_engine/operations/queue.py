@@ -14,8 +14,8 @@ from budget_engine.queue.job import Board, Job
 from budget_engine.queue.stores.redis_address import Address
 
 if TYPE_CHECKING:
+    from budget_engine.loading.seal import Given
     from budget_engine.operations.budgets import Outcome
-    from budget_engine.spec.seal import Given
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from budget_engine.documents.dossier import Dossier, Part
 from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.loading import seal
+from budget_engine.loading.seal import Given
 from budget_engine.model import point_identity, results
 from budget_engine.model.sealed import Notice
 from budget_engine.montecarlo import intervals
 from budget_engine.operations import Location, Progress, budgets, saving, unwatched
 from budget_engine.records import replay, sources
-from budget_engine.spec import seal
-from budget_engine.spec.seal import Given
 
 
 @files.noting_reads()

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from budget_engine.spec.syntax import models
-from budget_engine.spec.syntax.key_errors import validated
+from budget_engine.loading.schema import models
+from budget_engine.loading.schema.key_errors import validated
 from budget_engine.tables import inspection
 
 

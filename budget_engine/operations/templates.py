@@ -34,7 +34,7 @@ def whole(name: str) -> bytes:
     job = content(name)
     if not (procedure := _procedure(name)):
         return job
-    from budget_engine.spec import layers
+    from budget_engine.loading.merge import layers
 
     return layers.flattened(procedure, job, name)
 
@@ -60,7 +60,7 @@ def write(name: str, output: Path, served: Path | None = None) -> list[Path]:
 
 
 def job_for(procedure: Path, folder: Path = Path()) -> bytes:
-    from budget_engine.spec import gaps, layers
+    from budget_engine.loading.merge import gaps, layers
 
     written = Path(os.path.relpath(procedure, folder)).as_posix()
     return gaps.job_file(layers.read(procedure).data, written).encode()

@@ -11,9 +11,9 @@ from budget_engine.documents.pages import checks, live
 from budget_engine.documents.pages.paper import paper
 from budget_engine.documents.plots.plan import of_plan
 from budget_engine.errors import BudgetError, QueueError
+from budget_engine.loading.seal import Given
 from budget_engine.model.results import Figures
 from budget_engine.operations import budgets, reports
-from budget_engine.spec.seal import Given
 
 _MOST_PAGES = 12
 

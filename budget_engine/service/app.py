@@ -12,13 +12,13 @@ from fastapi.openapi.utils import get_openapi
 from starlette.exceptions import HTTPException
 
 from budget_engine.errors import BudgetError, QueueError
+from budget_engine.loading.schema import models
 from budget_engine.operations.folders import Conflict
 from budget_engine.service import engine_routes, page_routes, problems
 from budget_engine.service.guard import Guard
 from budget_engine.service.pool import Pool
 from budget_engine.service.problems import Mistake, Refusal
 from budget_engine.service.settings import Settings
-from budget_engine.spec.syntax import models
 from budget_engine.version import VERSION
 
 _MEDIA = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}

@@ -9,12 +9,12 @@ from fastapi import Depends, Query, Request
 
 from budget_engine import files
 from budget_engine.errors import BudgetError
+from budget_engine.loading.seal import Unsaved
 from budget_engine.model import results
 from budget_engine.operations import queue
 from budget_engine.service.pool import Pool
 from budget_engine.service.problems import Problems, Refusal
 from budget_engine.service.settings import Settings
-from budget_engine.spec.seal import Unsaved
 
 T = TypeVar("T")
 REFUSALS: dict[int | str, dict[str, Any]] = {

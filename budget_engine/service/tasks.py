@@ -7,11 +7,11 @@ from typing import Any
 
 from budget_engine import files
 from budget_engine.errors import BudgetError
+from budget_engine.loading.seal import Unsaved
 from budget_engine.model.results import Figures
 from budget_engine.model.sealed import Notice
 from budget_engine.operations import budgets, editing, folders, queue, tables, views
 from budget_engine.service.problems import Mistake, mistakes
-from budget_engine.spec.seal import Unsaved
 
 _SAMPLE = b"""
 coverage: {method: rules}

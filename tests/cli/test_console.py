@@ -67,7 +67,7 @@ def test_a_spelt_unit_is_the_same_unit(page, text):
 def printed_signs():
     folders = ["cli", "documents/terminal", "documents/wording", "observations", "propagation"]
     paths = [p for name in folders for p in (ROOT / "budget_engine" / name).rglob("*.py")]
-    paths += [ROOT / "budget_engine/rounding.py", *(ROOT / "budget_engine/spec").rglob("*.py")]
+    paths += [ROOT / "budget_engine/rounding.py", *(ROOT / "budget_engine/loading").rglob("*.py")]
     nodes = (n for p in paths if "yaml_" not in p.name for n in ast.walk(ast.parse(p.read_bytes())))
     texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
     return set(re.findall("[^\0-\x7f]", "".join(texts)))

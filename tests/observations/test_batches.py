@@ -5,11 +5,11 @@ import pytest
 from pytest import approx
 
 from budget_engine import BudgetError
+from budget_engine.loading import packs
 from budget_engine.model import sealed
 from budget_engine.observations.rules import batches
 from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.series import Series
-from budget_engine.spec import packs
 
 
 @pytest.mark.parametrize("pack", packs.BUILT_IN)

@@ -7,8 +7,8 @@ from builders import refusal
 from readers import EXAMPLES
 
 from budget_engine import evaluate
+from budget_engine.loading.seal import Unsaved
 from budget_engine.operations import editing
-from budget_engine.spec.seal import Unsaved
 
 
 def paste(text, name, point, pasted, path=Path("own.yaml"), decimal=None):

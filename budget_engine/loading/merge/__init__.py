@@ -1,0 +1,1 @@
+"""Merging a job into its procedure, and a calibration point into its budget."""

@@ -1,0 +1,1 @@
+"""The outputs of a budget: their models, equations, tolerances and other limits."""

@@ -1,0 +1,1 @@
+"""The keys that a file may have, and the errors in them."""

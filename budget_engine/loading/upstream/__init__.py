@@ -1,0 +1,1 @@
+"""Inputs that are the outputs of other budgets."""

@@ -1,0 +1,1 @@
+"""Reading and editing YAML text, with the line of every key."""

@@ -1,1 +1,0 @@
-"""What a file may say: YAML with its line numbers, the keys, and errors in them."""
