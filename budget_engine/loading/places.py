@@ -7,7 +7,7 @@ from typing import Any
 from budget_engine.errors import BudgetError, Keys
 from budget_engine.loading.merge import inherited_tables, layers
 from budget_engine.loading.yaml import yaml_edit, yaml_reader
-from budget_engine.tables.selection import as_yaml
+from budget_engine.tables.grid.table_keys import as_yaml
 
 _IDENTITY = ("section", "name", "stage")
 _ESTIMATES = {"value", "readings", "from", "at", "counts", "samples"}

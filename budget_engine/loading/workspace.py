@@ -13,7 +13,7 @@ from budget_engine.units.units import Unit
 
 if TYPE_CHECKING:
     from budget_engine.tables.columns import Column
-    from budget_engine.tables.grid import Doubt, Grid
+    from budget_engine.tables.grid.grid import Doubt, Grid
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Workspace:
             self.warn(doubt.code, place + doubt.message)
 
     def grid(self, keys: models.TableFile, column: str | None = None) -> "Grid":
-        from budget_engine.tables import formats
+        from budget_engine.tables import readers
 
         if not keys.file:
             raise BudgetError("`file` is missing; add it")
@@ -62,7 +62,7 @@ class Workspace:
         if key not in self.grids:
             selection = replace(keys.selection(), column=column)
             with at("file"):
-                self.grids[key] = formats.load(files.beside(self.folder, keys.file), selection)
+                self.grids[key] = readers.load(files.beside(self.folder, keys.file), selection)
         return self.grids[key]
 
     def count(self, readings: int) -> None:

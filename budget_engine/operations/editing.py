@@ -12,9 +12,9 @@ from budget_engine.loading.seal import Unsaved
 from budget_engine.loading.yaml import yaml_edit
 from budget_engine.model.results import Figures
 from budget_engine.tables import columns
-from budget_engine.tables.formats import delimited
-from budget_engine.tables.point_cells import as_written
-from budget_engine.tables.selection import Selection, as_yaml
+from budget_engine.tables.grid.table_keys import Selection, as_yaml
+from budget_engine.tables.points.point_cells import as_written
+from budget_engine.tables.readers import delimited
 
 
 class Places(Figures):

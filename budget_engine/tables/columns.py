@@ -8,14 +8,22 @@ import numpy as np
 from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, at, listed, quoted
-from budget_engine.tables import filters, layout, numeric_titles, signs, strays
-from budget_engine.tables.cell_numbers import Reader
-from budget_engine.tables.cells import cell_at, filled, has_digits, kind_of, letters_of
-from budget_engine.tables.checks import blocks, pooling, summaries, widths
-from budget_engine.tables.column_units import ColumnUnits, Evidence
-from budget_engine.tables.grid import Doubt, Grid, Indices
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import Area, Selection, area, as_yaml, ranges_of, shortened
+from budget_engine.tables.checks import blocks, pooling, strays, summaries, widths
+from budget_engine.tables.grid.cells import cell_at, filled, has_digits, kind_of, letters_of
+from budget_engine.tables.grid.grid import Doubt, Grid, Indices
+from budget_engine.tables.grid.table_keys import (
+    Area,
+    Selection,
+    area,
+    as_yaml,
+    ranges_of,
+    shortened,
+)
+from budget_engine.tables.layout import layout, numeric_titles
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection import filters, signs
+from budget_engine.tables.selection.cell_numbers import Reader
+from budget_engine.tables.units.column_units import ColumnUnits, Evidence
 from budget_engine.units import numbers
 
 

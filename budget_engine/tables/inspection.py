@@ -11,13 +11,21 @@ import numpy as np
 
 from budget_engine import files, limits
 from budget_engine.errors import BudgetError
-from budget_engine.tables import columns, formats, layout
-from budget_engine.tables.cells import WIDEST, Kind, cell_at, has_digits, is_heading, letters_of
+from budget_engine.tables import columns, readers
 from budget_engine.tables.checks import blocks
-from budget_engine.tables.formats import delimiters, workbooks
-from budget_engine.tables.grid import Doubt, Grid, Indices, Question
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import Keys, Selection, ranges_of
+from budget_engine.tables.grid.cells import (
+    WIDEST,
+    Kind,
+    cell_at,
+    has_digits,
+    is_heading,
+    letters_of,
+)
+from budget_engine.tables.grid.grid import Doubt, Grid, Indices, Question
+from budget_engine.tables.grid.table_keys import Keys, Selection, ranges_of
+from budget_engine.tables.layout import layout
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.readers import delimiters, workbooks
 
 _FIRST_ROWS = 5
 _MOST_BLOCKS = 20
@@ -66,7 +74,7 @@ def inspect(path: Path, name: str, keys: Selection, written: Keys) -> Inspection
     for sheet in sheets[:_MOST_BLOCKS]:
         own = {"file": name, **({"sheet": sheet} if sheet else {}), **written}
         try:
-            grid = formats.load(path, replace(keys, sheet=sheet or keys.sheet))
+            grid = readers.load(path, replace(keys, sheet=sheet or keys.sheet))
             names = {mark: name for name, mark in delimiters.NAMED.items()}
             found.delimiter = None if grid.sheet else names.get(grid.delimiter, grid.delimiter)
             found.encoding = grid.guessed_encoding

@@ -2,8 +2,8 @@
 
 from budget_engine.documents.escaping import one_line
 from budget_engine.documents.terminal.screen import Screen
+from budget_engine.tables.grid.table_keys import as_yaml
 from budget_engine.tables.inspection import Block, Inspection, SeenColumn
-from budget_engine.tables.selection import as_yaml
 
 _WIDEST_CELL = 22
 

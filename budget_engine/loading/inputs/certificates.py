@@ -17,7 +17,7 @@ from budget_engine.loading.schema import models
 from budget_engine.loading.upstream.chains import Chain
 from budget_engine.loading.workspace import Workspace
 from budget_engine.model import point_identity, results
-from budget_engine.tables.formats import dcc
+from budget_engine.tables.readers import dcc
 from budget_engine.unit_check import measures
 from budget_engine.units import amounts, dsi, units
 from budget_engine.units.amounts import Context

@@ -10,11 +10,13 @@ from budget_engine.errors import BudgetError, at, quoted
 from budget_engine.loading.schema import models
 from budget_engine.loading.workspace import Workspace
 from budget_engine.model import sealed
-from budget_engine.tables import column_units, columns, unit_words
+from budget_engine.tables import columns
 from budget_engine.tables.checks import pairing
 from budget_engine.tables.columns import Column
-from budget_engine.tables.formats import delimited
-from budget_engine.tables.grid import Doubt, Grid
+from budget_engine.tables.grid.grid import Doubt, Grid
+from budget_engine.tables.layout import unit_words
+from budget_engine.tables.readers import delimited
+from budget_engine.tables.units import column_units
 from budget_engine.units import amounts, units
 from budget_engine.units.amounts import Context
 from budget_engine.units.units import PURE, Unit

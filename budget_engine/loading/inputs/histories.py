@@ -71,7 +71,8 @@ def predicted(item: models.Input, context: Context, space: Workspace) -> tuple[R
 def _dates(written: Any, space: Workspace) -> list[object]:
     if not isinstance(written, models.SeriesKeys):
         return list(written)
-    from budget_engine.tables import columns, filters
+    from budget_engine.tables import columns
+    from budget_engine.tables.selection import filters
 
     table = columns.table_of(
         space.grid(written, written.column), written.selection(), written.column

@@ -11,7 +11,7 @@ from budget_engine.errors import BudgetError, Problems, at, quoted
 from budget_engine.loading.schema import models
 from budget_engine.loading.workspace import Workspace
 from budget_engine.model import sealed
-from budget_engine.tables.cells import kind_of
+from budget_engine.tables.grid.cells import kind_of
 from budget_engine.units import amounts, numbers, units
 from budget_engine.units.amounts import Context
 from budget_engine.units.units import PURE, Unit

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from budget_engine.tables.selection import as_yaml
+from budget_engine.tables.grid.table_keys import as_yaml
 from budget_engine.units.units import try_unit
 
 _ESTIMATES = {

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from budget_engine.errors import BudgetError, Problem, at, quoted
 from budget_engine.loading.schema import models
 from budget_engine.model import sealed
-from budget_engine.tables.point_cells import PointCells, PointTable
+from budget_engine.tables.points.point_cells import PointCells, PointTable
 
 _YES = {"yes", "y", "true", "1", "x", "ja", "oui", "sí", "si", "wahr"}
 _NO = {"no", "n", "false", "0", "nein", "non", "falsch"}

@@ -9,10 +9,9 @@ from budget_engine.loading.merge import cell_references
 from budget_engine.loading.points import point_marks
 from budget_engine.loading.schema import models
 from budget_engine.loading.workspace import Workspace
-from budget_engine.tables import point_cells
-from budget_engine.tables.checks import point_series
-from budget_engine.tables.checks import points as checks
-from budget_engine.tables.point_cells import PointCells, PointTable
+from budget_engine.tables.points import point_cells, series_checks
+from budget_engine.tables.points import row_checks as checks
+from budget_engine.tables.points.point_cells import PointCells, PointTable
 from budget_engine.units import units
 from budget_engine.units.units import PURE, Unit
 
@@ -51,7 +50,7 @@ def from_table(
         checks.before_reading(found)
     else:
         found = point_cells.by_columns(grid, keys.selection())
-        point_series.check_name(found.table, named_by)
+        series_checks.check_name(found.table, named_by)
     points, problems = [], Problems()
     for cells, identity in zip(found.points, marks.of_points(found), strict=True):
         with problems.catch():
@@ -114,7 +113,7 @@ class _Filler:
                 "empty-cells", f"point {point.name} has {len(found)} of {len(places)} readings"
             )
         if series:
-            point_series.check(self.table, point, places, key == "readings")
+            series_checks.check(self.table, point, places, key == "readings")
             return found
         if len(set(found)) != 1:
             raise BudgetError(

@@ -26,7 +26,7 @@ from budget_engine.loading.schema.fields import (
     word,
 )
 from budget_engine.model import sealed
-from budget_engine.tables.selection import Between, Selection
+from budget_engine.tables.grid.table_keys import Between, Selection
 from budget_engine.units import numbers
 
 _ALIASES = {alias: name for name, family in WRITTEN.items() for alias in family.aliases}

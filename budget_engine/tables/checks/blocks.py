@@ -7,12 +7,20 @@ from itertools import pairwise
 import numpy as np
 
 from budget_engine.errors import quoted
-from budget_engine.tables import titles
-from budget_engine.tables.cells import WIDEST, Row, cell_at, filled, has_digits, kind_of, text_of
-from budget_engine.tables.formats.text_rows import split
-from budget_engine.tables.grid import Indices, Mask
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key, ranges_of, shortened, within
+from budget_engine.tables.grid.cells import (
+    WIDEST,
+    Row,
+    cell_at,
+    filled,
+    has_digits,
+    kind_of,
+    text_of,
+)
+from budget_engine.tables.grid.grid import Indices, Mask
+from budget_engine.tables.grid.table_keys import key, ranges_of, shortened, within
+from budget_engine.tables.layout import titles
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.readers.text_rows import split
 
 _VOID = re.compile(r"(?:void|invalid|discard|ignore|do not use|ungültig|verworfen|annul)", re.I)
 

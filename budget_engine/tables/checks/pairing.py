@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from budget_engine.tables import filters
-from budget_engine.tables.grid import Doubt, Indices, Mask
-from budget_engine.tables.layout import Table
+from budget_engine.tables.grid.grid import Doubt, Indices, Mask
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection import filters
 
 
 def doubt(table: Table, first: Indices, second: Indices) -> Doubt | None:

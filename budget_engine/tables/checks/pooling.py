@@ -8,12 +8,13 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import listed, quoted
-from budget_engine.tables import filters, signs, titles, unit_words
-from budget_engine.tables.cells import WIDEST, cell_at, kind_of, size_of
 from budget_engine.tables.checks import blocks
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key
+from budget_engine.tables.grid.cells import WIDEST, cell_at, kind_of, size_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.grid.table_keys import key
+from budget_engine.tables.layout import titles, unit_words
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection import filters, signs
 
 _DIVIDING_TITLE = re.compile(
     r"(?:ch|chan\w*|kanal|sensor|probe|stage|(?:set ?)?point|nominal|function|range|span|bereich"

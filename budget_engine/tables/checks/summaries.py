@@ -8,9 +8,9 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import quoted
-from budget_engine.tables.cells import WIDEST, Row, cell_at, kind_of
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
+from budget_engine.tables.grid.cells import WIDEST, Row, cell_at, kind_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.layout.layout import Table
 
 _SURE = (
     r"mean|average|avg|median|sum|summe|total|sd|std|st\.? ?dev|standard ?(?:dev|abw|unc|err)\w*"

@@ -7,10 +7,10 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import quoted
-from budget_engine.tables.cells import Row, cell_at, filled, has_digits, kind_of
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key, ranges_of
+from budget_engine.tables.grid.cells import Row, cell_at, filled, has_digits, kind_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.grid.table_keys import key, ranges_of
+from budget_engine.tables.layout.layout import Table
 
 _OPTIONAL = re.compile(r"|notes?|comments?|remarks?|status|flags?|alarm|bemerkung\w*", re.I)
 Span = tuple[int, int]

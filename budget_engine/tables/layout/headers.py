@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.expression.parser import plain_signs
-from budget_engine.tables import numeric_titles, titles, unit_words
-from budget_engine.tables.cells import (
+from budget_engine.tables.grid.cells import (
     WIDEST,
     Row,
     cell_at,
@@ -17,8 +16,9 @@ from budget_engine.tables.cells import (
     kind_of,
     label,
 )
-from budget_engine.tables.grid import Grid, Indices
-from budget_engine.tables.selection import Selection, row_ranges
+from budget_engine.tables.grid.grid import Grid, Indices
+from budget_engine.tables.grid.table_keys import Selection, row_ranges
+from budget_engine.tables.layout import numeric_titles, titles, unit_words
 from budget_engine.units import units
 
 SAMPLED = 300

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from budget_engine import files, limits
-from budget_engine.tables.formats import delimited, workbooks
-from budget_engine.tables.grid import Grid
-from budget_engine.tables.selection import Selection
+from budget_engine.tables.grid.grid import Grid
+from budget_engine.tables.grid.table_keys import Selection
+from budget_engine.tables.readers import delimited, workbooks
 
 
 def load(path: Path, keys: Selection) -> Grid:

@@ -9,8 +9,8 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError
-from budget_engine.tables.cells import Cell, Row, kind_of
-from budget_engine.tables.grid import Indices, Rows
+from budget_engine.tables.grid.cells import Cell, Row, kind_of
+from budget_engine.tables.grid.grid import Indices, Rows
 from budget_engine.units import units
 
 _BATCH, _MOST_KEPT = 20_000, 20_000

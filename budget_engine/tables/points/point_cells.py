@@ -8,15 +8,18 @@ import numpy as np
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError, at, quoted, suggest
-from budget_engine.tables import column_units, columns, filters, signs, strays, titles
-from budget_engine.tables.cell_numbers import NoReading, Reader
-from budget_engine.tables.cells import Cell, cell_at, filled, kind_of, label
-from budget_engine.tables.checks import widths
-from budget_engine.tables.grid import Grid, Indices
-from budget_engine.tables.headers import Header
-from budget_engine.tables.layout import Table
-from budget_engine.tables.point_units import PointUnits
-from budget_engine.tables.selection import Selection, key, ranges_of, within
+from budget_engine.tables import columns
+from budget_engine.tables.checks import strays, widths
+from budget_engine.tables.grid.cells import Cell, cell_at, filled, kind_of, label
+from budget_engine.tables.grid.grid import Grid, Indices
+from budget_engine.tables.grid.table_keys import Selection, key, ranges_of, within
+from budget_engine.tables.layout import titles
+from budget_engine.tables.layout.headers import Header
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection import filters, signs
+from budget_engine.tables.selection.cell_numbers import NoReading, Reader
+from budget_engine.tables.units import column_units
+from budget_engine.tables.units.point_units import PointUnits
 from budget_engine.units.units import Unit
 
 _REMARKS = re.compile(r"(?:remark|note|comment|bemerkung|remarque|observa[ct]ion)\w*", re.I)

@@ -6,12 +6,13 @@ from itertools import takewhile
 import numpy as np
 
 from budget_engine.errors import listed, quoted
-from budget_engine.tables import filters, titles
-from budget_engine.tables.cells import WIDEST, cell_at, kind_of, label, letters_of, size_of
 from budget_engine.tables.checks import blocks, pooling, summaries
-from budget_engine.tables.layout import Table
-from budget_engine.tables.point_cells import Place, PointCells, PointTable
-from budget_engine.tables.selection import key, ranges_of
+from budget_engine.tables.grid.cells import WIDEST, cell_at, kind_of, label, letters_of, size_of
+from budget_engine.tables.grid.table_keys import key, ranges_of
+from budget_engine.tables.layout import titles
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.points.point_cells import Place, PointCells, PointTable
+from budget_engine.tables.selection import filters
 
 
 def check(found: PointTable, point: PointCells, places: list[Place], steady: bool) -> None:

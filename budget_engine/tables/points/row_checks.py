@@ -4,14 +4,15 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import listed, quoted
-from budget_engine.tables import filters
-from budget_engine.tables.cells import WIDEST, Row, cell_at, filled, size_of, text_of
-from budget_engine.tables.checks import blocks, point_series, pooling, summaries
+from budget_engine.tables.checks import blocks, pooling, summaries
 from budget_engine.tables.checks.summaries import Summary
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
-from budget_engine.tables.point_cells import PointCells, PointTable
-from budget_engine.tables.selection import key, ranges_of
+from budget_engine.tables.grid.cells import WIDEST, Row, cell_at, filled, size_of, text_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.grid.table_keys import key, ranges_of
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.points import series_checks
+from budget_engine.tables.points.point_cells import PointCells, PointTable
+from budget_engine.tables.selection import filters
 
 
 def before_reading(found: PointTable) -> None:
@@ -115,7 +116,7 @@ def after_reading(found: PointTable, long: bool) -> None:
     blocks.check_struck(table, table.body, by_columns or found.used, bool(by_columns))
     blocks.check_comments(table)
     if by_columns:
-        point_series.check_columns(found)
+        series_checks.check_columns(found)
         return
     blocks.check_voided(table, table.body)
     for column in sorted(found.used):

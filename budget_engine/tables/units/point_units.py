@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from budget_engine.errors import BudgetError, Problems, quoted
-from budget_engine.tables import column_units, titles, unit_words
-from budget_engine.tables.cells import WIDEST, Row, cell_at, kind_of, label, size_of
-from budget_engine.tables.column_units import NEARBY, ColumnUnits, Evidence, Text
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key
+from budget_engine.tables.grid.cells import WIDEST, Row, cell_at, kind_of, label, size_of
+from budget_engine.tables.grid.table_keys import key
+from budget_engine.tables.layout import titles, unit_words
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.units import column_units
+from budget_engine.tables.units.column_units import NEARBY, ColumnUnits, Evidence, Text
 from budget_engine.units import amounts
 from budget_engine.units.units import Unit
 

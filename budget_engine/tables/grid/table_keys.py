@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.tables.cells import column_of, letters_of
+from budget_engine.tables.grid.cells import column_of, letters_of
 
 Keys = Mapping[str, "str | int | bool | list[str] | Keys"]
 _END = 10**9

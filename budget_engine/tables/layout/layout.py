@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from budget_engine.errors import BudgetError, listed, quoted, suggest
-from budget_engine.tables import headers, titles
-from budget_engine.tables.cells import (
+from budget_engine.tables.grid.cells import (
     Kind,
     Row,
     cell_at,
@@ -20,9 +19,10 @@ from budget_engine.tables.cells import (
     label,
     letters_of,
 )
-from budget_engine.tables.grid import Doubt, Grid, Indices, Question
-from budget_engine.tables.headers import SAMPLED, Header
-from budget_engine.tables.selection import Selection, key, within
+from budget_engine.tables.grid.grid import Doubt, Grid, Indices, Question
+from budget_engine.tables.grid.table_keys import Selection, key, within
+from budget_engine.tables.layout import headers, titles
+from budget_engine.tables.layout.headers import SAMPLED, Header
 
 _COUNTER = re.compile(r"#|n[or°]?\.?|run|sample|index", re.I)
 

@@ -4,10 +4,10 @@ import re
 from itertools import pairwise
 
 from budget_engine.errors import quoted
-from budget_engine.tables.cells import kind_of
-from budget_engine.tables.formats.text_rows import words
-from budget_engine.tables.grid import Grid
-from budget_engine.tables.selection import Selection
+from budget_engine.tables.grid.cells import kind_of
+from budget_engine.tables.grid.grid import Grid
+from budget_engine.tables.grid.table_keys import Selection
+from budget_engine.tables.readers.text_rows import words
 from budget_engine.units import units
 
 NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}

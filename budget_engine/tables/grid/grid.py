@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, Problem
-from budget_engine.tables.cells import Cell, Row
-from budget_engine.tables.selection import Area, Keys
+from budget_engine.tables.grid.cells import Cell, Row
+from budget_engine.tables.grid.table_keys import Area, Keys
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]

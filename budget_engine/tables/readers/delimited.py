@@ -8,11 +8,11 @@ import numpy as np
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError
-from budget_engine.tables.cells import is_fault, kind_of
-from budget_engine.tables.formats import delimiters
-from budget_engine.tables.formats.text_rows import TextRows, split
-from budget_engine.tables.grid import ZEROS, Grid, Indices, Mask, Shapes
-from budget_engine.tables.selection import Selection, row_ranges
+from budget_engine.tables.grid.cells import is_fault, kind_of
+from budget_engine.tables.grid.grid import ZEROS, Grid, Indices, Mask, Shapes
+from budget_engine.tables.grid.table_keys import Selection, row_ranges
+from budget_engine.tables.readers import delimiters
+from budget_engine.tables.readers.text_rows import TextRows, split
 
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$')
 _CLOSED_QUOTE = re.compile(r'(?:[^"]|"")*" *(?:$|[,;\t|])')

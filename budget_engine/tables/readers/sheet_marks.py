@@ -8,9 +8,9 @@ import zipfile
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from budget_engine.tables.cells import column_of
-from budget_engine.tables.grid import Formula, Marks, Place
-from budget_engine.tables.selection import Area, area
+from budget_engine.tables.grid.cells import column_of
+from budget_engine.tables.grid.grid import Formula, Marks, Place
+from budget_engine.tables.grid.table_keys import Area, area
 
 _REFERENCE = re.compile(
     r"(?<![\w!'.])\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?(?![\w(!])"

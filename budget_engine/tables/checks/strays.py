@@ -6,14 +6,14 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.tables import titles
-from budget_engine.tables.cell_numbers import Reader
-from budget_engine.tables.cells import cell_at, is_heading, text_of
 from budget_engine.tables.checks import blocks, summaries
 from budget_engine.tables.checks.summaries import Summary
-from budget_engine.tables.grid import Indices, Mask
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key, ranges_of
+from budget_engine.tables.grid.cells import cell_at, is_heading, text_of
+from budget_engine.tables.grid.grid import Indices, Mask
+from budget_engine.tables.grid.table_keys import key, ranges_of
+from budget_engine.tables.layout import titles
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection.cell_numbers import Reader
 
 _MOST_RANGES = 40
 

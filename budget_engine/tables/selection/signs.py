@@ -7,10 +7,10 @@ import numpy as np
 from budget_engine.arrays import Floats
 from budget_engine.errors import at, quoted
 from budget_engine.expression.parser import plain_signs
-from budget_engine.tables.cells import Row, cell_at, has_digits, kind_of
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key
+from budget_engine.tables.grid.cells import Row, cell_at, has_digits, kind_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.grid.table_keys import key
+from budget_engine.tables.layout.layout import Table
 
 _TITLE = re.compile(r"sign[eo]?|sgn|polarity|pol\.?|vorzeichen|vz\.?|\+ ?/? ?-|±", re.I)
 _MINUS, _PLUS = {"-", "neg", "minus", "negative"}, {"+", "", "pos", "plus", "positive"}

@@ -5,10 +5,10 @@ import struct
 from functools import partial
 from typing import Any
 
-from budget_engine.tables.formats import percentages, sheet_marks
-from budget_engine.tables.formats.sheets import Sheet
-from budget_engine.tables.grid import Formula, Marks, Place
-from budget_engine.tables.selection import Area
+from budget_engine.tables.grid.grid import Formula, Marks, Place
+from budget_engine.tables.grid.table_keys import Area
+from budget_engine.tables.readers import percentages, sheet_marks
+from budget_engine.tables.readers.sheets import Sheet
 
 _FORMULA, _SHEET, _END = 0x0006, 0x0085, 0x000A  # the kinds of record
 _AREA_TOKENS = (0x25, 0x45, 0x65)

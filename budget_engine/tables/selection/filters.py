@@ -7,12 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from budget_engine.errors import BudgetError, at, listed, quoted
-from budget_engine.tables import stamps, titles
-from budget_engine.tables.cell_numbers import Reader
-from budget_engine.tables.cells import cell_at, folded, has_digits, kind_of, label
-from budget_engine.tables.grid import Indices, Mask
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import Between, ranges_of, shortened
+from budget_engine.tables.grid.cells import cell_at, folded, has_digits, kind_of, label
+from budget_engine.tables.grid.grid import Indices, Mask
+from budget_engine.tables.grid.table_keys import Between, ranges_of, shortened
+from budget_engine.tables.layout import titles
+from budget_engine.tables.layout.layout import Table
+from budget_engine.tables.selection import stamps
+from budget_engine.tables.selection.cell_numbers import Reader
 from budget_engine.units import amounts, units
 
 Test = Callable[[str], bool | None]  # None for a cell that cannot be compared

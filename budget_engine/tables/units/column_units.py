@@ -11,10 +11,10 @@ from functools import lru_cache
 from statistics import median
 
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.tables import titles, unit_words
-from budget_engine.tables.cells import WIDEST, cell_at, has_digits, kind_of, size_of, text_of
-from budget_engine.tables.layout import Table
-from budget_engine.tables.selection import key
+from budget_engine.tables.grid.cells import WIDEST, cell_at, has_digits, kind_of, size_of, text_of
+from budget_engine.tables.grid.table_keys import key
+from budget_engine.tables.layout import titles, unit_words
+from budget_engine.tables.layout.layout import Table
 from budget_engine.units import units
 from budget_engine.units.units import Unit
 

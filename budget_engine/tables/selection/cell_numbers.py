@@ -8,9 +8,9 @@ import numpy as np
 from budget_engine import limits
 from budget_engine.arrays import Floats
 from budget_engine.errors import BudgetError, quoted
-from budget_engine.tables.cells import Cell, Row, angle_in, is_fault, kind_of
-from budget_engine.tables.grid import Indices
-from budget_engine.tables.layout import Table
+from budget_engine.tables.grid.cells import Cell, Row, angle_in, is_fault, kind_of
+from budget_engine.tables.grid.grid import Indices
+from budget_engine.tables.layout.layout import Table
 from budget_engine.units import numbers, units
 from budget_engine.units.numbers import Mark
 from budget_engine.units.units import Unit

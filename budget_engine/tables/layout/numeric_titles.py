@@ -2,7 +2,7 @@
 
 import re
 
-from budget_engine.tables.cells import (
+from budget_engine.tables.grid.cells import (
     WIDEST,
     Row,
     cell_at,
@@ -12,7 +12,7 @@ from budget_engine.tables.cells import (
     kind_of,
     size_of,
 )
-from budget_engine.tables.grid import Doubt, Grid
+from budget_engine.tables.grid.grid import Doubt, Grid
 
 _TITLE = re.compile(
     r"(?:#|n[or°]?|t|x|run|scan|sample|index|point|reading|meas\w*|ch(?:an\w*)?|kanal|cycle"

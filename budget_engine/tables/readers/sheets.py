@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from budget_engine.tables.cells import Cell
-from budget_engine.tables.grid import ZEROS, Grid, Marks, Rows, Shapes
+from budget_engine.tables.grid.cells import Cell
+from budget_engine.tables.grid.grid import ZEROS, Grid, Marks, Rows, Shapes
 
 
 @dataclass(frozen=True)

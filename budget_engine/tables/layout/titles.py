@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from budget_engine.expression.parser import plain_signs
-from budget_engine.tables.cells import Cell, folded, label
+from budget_engine.tables.grid.cells import Cell, folded, label
 from budget_engine.units import units
 from budget_engine.units.units import Unit
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from budget_engine import limits
 from budget_engine.errors import BudgetError, listed, quoted, suggest
-from budget_engine.tables.cells import folded
-from budget_engine.tables.formats import percentages, sheet_marks, xls
-from budget_engine.tables.formats.sheets import Sheet, grid_of
-from budget_engine.tables.grid import Grid, Marks, Question
-from budget_engine.tables.selection import key
+from budget_engine.tables.grid.cells import folded
+from budget_engine.tables.grid.grid import Grid, Marks, Question
+from budget_engine.tables.grid.table_keys import key
+from budget_engine.tables.readers import percentages, sheet_marks, xls
+from budget_engine.tables.readers.sheets import Sheet, grid_of
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Calamine gives a cell with an error, or an uncalculated formula, as empty. These make it text.

@@ -1,0 +1,1 @@
+"""Selecting the rows of a table, and reading the numbers in their cells."""

@@ -1,0 +1,1 @@
+"""The units that a table states for its columns and cells."""
