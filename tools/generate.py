@@ -20,7 +20,7 @@ from budget_engine.loading.schema import document_models, fields, models
 from budget_engine.model import results, sealed
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
-from budget_engine.propagation import coverage_rules
+from budget_engine.propagation.coverage import coverage_rules
 
 ROOT = Path(__file__).parent.parent
 SCHEMAS: dict[str, type[BaseModel]] = {

@@ -8,9 +8,9 @@ from typing import Literal
 from budget_engine import rounding
 from budget_engine.distributions import Student
 from budget_engine.model import results, sealed
-from budget_engine.propagation import printed
+from budget_engine.propagation.conformity import printed
 from budget_engine.propagation.evaluation import gathered
-from budget_engine.propagation.sources import label
+from budget_engine.propagation.linear.sources import label
 from budget_engine.records import Record
 from budget_engine.rounding import Style
 

@@ -19,7 +19,7 @@ from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.decision import POLICY
 from budget_engine.observations.rules.facts import FACTS, PLAN_FACTS, Fact
-from budget_engine.propagation import coverage_rules
+from budget_engine.propagation.coverage import coverage_rules
 
 BUILT_IN = ("calibrated", "published", "gum")
 

@@ -9,8 +9,8 @@ from scipy import special
 from budget_engine.arrays import Floats, Numeric, lookup, solve
 from budget_engine.distributions import NORMAL, Distribution, Student, Tabulated
 from budget_engine.distributions.skewed import Sampled
-from budget_engine.propagation.convolution import Convolution
-from budget_engine.propagation.sources import Source, factor_of
+from budget_engine.propagation.coverage.convolution import Convolution
+from budget_engine.propagation.linear.sources import Source, factor_of
 
 _Z = np.linspace(-6.5, 6.5, 6657)
 

@@ -8,8 +8,8 @@ from budget_engine.errors import listed
 from budget_engine.model import results, sealed
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.propagation.evaluation import gathered
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.sources import label
+from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.linear.sources import label
 from budget_engine.rounding import percent
 
 

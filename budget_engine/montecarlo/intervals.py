@@ -13,8 +13,8 @@ from budget_engine.montecarlo.findings import least_tail, missed_correlation
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.montecarlo.summaries import Axis, Curve, Tally, tally
 from budget_engine.propagation import evaluation
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.simulated import Drawn
+from budget_engine.propagation.coverage.simulated import Drawn
+from budget_engine.propagation.linear.linearisation import Linearisation
 from budget_engine.rounding import numerical_tolerance
 
 _ROUND, _MOST, _MOST_WORK = 2**20, 2**24, 2**29

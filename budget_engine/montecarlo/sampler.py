@@ -18,8 +18,8 @@ from budget_engine.expression.evaluation import solved
 from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.model import sealed
 from budget_engine.montecarlo import copula
-from budget_engine.propagation.linearisation import Linearisation, steps_of
-from budget_engine.propagation.sources import Block
+from budget_engine.propagation.linear.linearisation import Linearisation, steps_of
+from budget_engine.propagation.linear.sources import Block
 
 _MOST_TRIALS, _BUFFER_BYTES = 2**17, 32e6
 

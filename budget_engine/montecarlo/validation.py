@@ -20,7 +20,8 @@ from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.montecarlo.sampler import work_of
 from budget_engine.montecarlo.verdict import Judgement, Running
 from budget_engine.observations.rules.decision import Decision
-from budget_engine.propagation import conformity, sources
+from budget_engine.propagation.conformity import decisions
+from budget_engine.propagation.linear import sources
 
 _LEAST_BATCHES, _ROUND = 16, 256
 _CHUNK_WORK = 2**26  # draws and operations in a chunk: about a tenth of a second
@@ -205,7 +206,7 @@ def _conforms(judged: Judgement) -> float | None:
         output.U_computed / output.U if output.U_computed else 1,
         output.value - judged.axis.centre,
     )
-    return conformity.probability(
+    return decisions.probability(
         output.conformity.low,
         output.conformity.high,
         output.value,

@@ -20,7 +20,7 @@ from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
 from budget_engine.observations.rules.trace import account
 from budget_engine.operations import Location, Progress, unwatched
-from budget_engine.propagation import constants
+from budget_engine.propagation.linear import constants
 
 Found = TypeVar("Found", results.Result, results.Plan)
 

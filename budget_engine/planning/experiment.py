@@ -9,12 +9,12 @@ from budget_engine.model import sealed
 from budget_engine.observations import series
 from budget_engine.observations.methods.range import alpha
 from budget_engine.observations.rules.decision import Decision, decide
-from budget_engine.propagation import sources, terms
-from budget_engine.propagation.coverage import expand
-from budget_engine.propagation.coverage_rules import Choice, Facts, choose
+from budget_engine.propagation.checks.probes import Probe
+from budget_engine.propagation.coverage.coverage_rules import Choice, Facts, choose
+from budget_engine.propagation.coverage.factors import expand
 from budget_engine.propagation.evaluation import linearise
-from budget_engine.propagation.probes import Probe
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.linear import sources, terms
+from budget_engine.propagation.linear.terms import Term
 
 COVERAGE_OF: dict[str, sealed.CoverageMethod] = {
     "gum": "welch-satterthwaite",

@@ -15,11 +15,12 @@ from budget_engine.observations.rules.decision import POLICY
 from budget_engine.observations.rules.facts import Value
 from budget_engine.planning.experiment import COVERAGE_OF, Experiment
 from budget_engine.planning.search import least, lowest
-from budget_engine.propagation import nonlinearity, terms
+from budget_engine.propagation.checks import nonlinearity
+from budget_engine.propagation.checks.probes import Probe
 from budget_engine.propagation.evaluation import gathered, placed
-from budget_engine.propagation.probes import Probe
-from budget_engine.propagation.sources import label
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.linear import terms
+from budget_engine.propagation.linear.sources import label
+from budget_engine.propagation.linear.terms import Term
 
 _SHORTCUTS = {0.95: (3.9, 2.4), 0.9545: (4.0, 2.5)}  # the paper's equations 15 and 14
 

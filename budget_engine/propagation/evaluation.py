@@ -7,10 +7,10 @@ from itertools import combinations
 from budget_engine.errors import BudgetError, Problem, Problems, at
 from budget_engine.model import results, sealed
 from budget_engine.observations.rules.trace import account
-from budget_engine.propagation import fits, sources, terms
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.coverage.simulated import Drawn, Simulate
+from budget_engine.propagation.linear import fits, sources, terms
+from budget_engine.propagation.linear.linearisation import Linearisation
 from budget_engine.propagation.outputs import Propagated
-from budget_engine.propagation.simulated import Drawn, Simulate
 from budget_engine.version import VERSION
 
 

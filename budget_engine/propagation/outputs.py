@@ -9,21 +9,16 @@ from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import (
-    combinations,
-    conformity,
-    detection,
-    nonlinearity,
-    printed,
-    table,
-    terms,
-)
-from budget_engine.propagation.coverage import Expansion, expand
-from budget_engine.propagation.coverage_rules import Choice, Facts, choose
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.probes import Probe
-from budget_engine.propagation.simulated import Drawn
-from budget_engine.propagation.warnings import Doubts
+from budget_engine.propagation import table
+from budget_engine.propagation.checks import combinations, nonlinearity
+from budget_engine.propagation.checks.probes import Probe
+from budget_engine.propagation.conformity import decisions, detection, printed
+from budget_engine.propagation.coverage.coverage_rules import Choice, Facts, choose
+from budget_engine.propagation.coverage.factors import Expansion, expand
+from budget_engine.propagation.coverage.simulated import Drawn
+from budget_engine.propagation.coverage.warnings import Doubts
+from budget_engine.propagation.linear import terms
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 
 @dataclass(frozen=True)
@@ -66,7 +61,7 @@ class Propagated:
         if item.tolerance:
             # A lab may not claim a better probability than its CMC supports, either.
             shrink = sum(found.sides) / (below + above) if wide.U else 1
-            judged = conformity.judge(
+            judged = decisions.judge(
                 item.tolerance, value, (below, above), dict(values), lambda x: wide.cdf(x * shrink)
             )
             judged.basis = "monte-carlo" if drawn else "gum"

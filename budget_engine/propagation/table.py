@@ -6,10 +6,10 @@ from itertools import combinations
 from budget_engine.distributions import Student
 from budget_engine.errors import listed
 from budget_engine.model import results, sealed
-from budget_engine.propagation import terms
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.sources import Source, label
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.linear import terms
+from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.linear.sources import Source, label
+from budget_engine.propagation.linear.terms import Term
 
 
 def rows_of(

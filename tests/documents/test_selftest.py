@@ -6,7 +6,7 @@ from decimal import Decimal
 from readers import EXAMPLES, pages, shows
 
 from budget_engine import selftest
-from budget_engine.propagation import coverage
+from budget_engine.propagation.coverage import factors
 
 
 def test_every_published_figure_is_met_and_reported(command, tmp_path):
@@ -37,7 +37,7 @@ def test_a_fault_in_the_engine_fails_it(command, monkeypatch, tmp_path):
     first = selftest.examples()[0]
     lost = first.model_copy(update={"budget": "lost.yaml", "source": "A lost example"})
     monkeypatch.setattr(selftest, "examples", lambda: [first, lost])
-    monkeypatch.setattr(coverage.Student, "factor", lambda *_: 2.0)
+    monkeypatch.setattr(factors.Student, "factor", lambda *_: 2.0)
     done = command("selftest", "-o", tmp_path / "s.md")
     assert done.status == 1
     assert "k for 99 %: published 2.92 ± 0.005, computed 2.0000" in done.out

@@ -13,8 +13,8 @@ from budget_engine import evaluate, validate
 from budget_engine.distributions.families import FAMILIES
 from budget_engine.distributions.skewed import times
 from budget_engine.loading import seal
-from budget_engine.propagation.convolution import Convolution
-from budget_engine.propagation.sources import of_component
+from budget_engine.propagation.coverage.convolution import Convolution
+from budget_engine.propagation.linear.sources import of_component
 
 DRAWS = stats.beta(2, 8).ppf((np.arange(20_000) + 0.5) / 20_000).tolist()
 WIDE = {"value": 10, "half_width": 2}

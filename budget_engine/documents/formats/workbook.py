@@ -11,7 +11,7 @@ from budget_engine.documents.formats.sheet import Sheet
 from budget_engine.documents.wording import declarations, fits, tables
 from budget_engine.documents.wording.phrases import english
 from budget_engine.model import sealed
-from budget_engine.propagation.fits import curves_of
+from budget_engine.propagation.linear.fits import curves_of
 
 _MOST_READINGS = 10_000  # of one series; the record has them all
 _RESULTS = [

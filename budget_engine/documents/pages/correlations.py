@@ -5,7 +5,7 @@ from itertools import combinations
 
 from budget_engine.documents.blocks import Block, numbers, table, texts
 from budget_engine.documents.dossier import Point
-from budget_engine.propagation.sources import label
+from budget_engine.propagation.linear.sources import label
 from budget_engine.rounding import Style
 
 Entry = tuple[str, str, float]  # the quantities, where their r comes from, and r

@@ -12,7 +12,7 @@ from budget_engine.loading.outputs.definitions import Outputs
 from budget_engine.loading.outputs.tolerances import Judged
 from budget_engine.loading.schema import models
 from budget_engine.model import sealed
-from budget_engine.propagation.sources import relative_to
+from budget_engine.propagation.linear.sources import relative_to
 from budget_engine.unit_check.formulas import Formulas
 from budget_engine.units import amounts, decibels
 from budget_engine.units.ledger import Ledger

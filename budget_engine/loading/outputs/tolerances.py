@@ -9,7 +9,7 @@ from budget_engine.errors import BudgetError, at, quoted
 from budget_engine.loading.inputs import type_b
 from budget_engine.loading.schema import models
 from budget_engine.model import sealed
-from budget_engine.propagation.sources import of_component
+from budget_engine.propagation.linear.sources import of_component
 from budget_engine.unit_check import formulas
 from budget_engine.unit_check.measures import Measure
 from budget_engine.units import amounts, units

@@ -16,7 +16,7 @@ from budget_engine.errors import BudgetError, Problem, listed, quoted
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.model import sealed
-from budget_engine.propagation.sources import relative_to
+from budget_engine.propagation.linear.sources import relative_to
 from budget_engine.unit_check import measures
 from budget_engine.units import units
 

@@ -21,7 +21,7 @@ from budget_engine.documents.wording import fits
 from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.documents.wording.phrases import Phrases, joined
 from budget_engine.model import results, sealed
-from budget_engine.propagation.fits import curves_of
+from budget_engine.propagation.linear.fits import curves_of
 from budget_engine.rounding import SUPERSCRIPTS, with_unit
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

@@ -1,8 +1,8 @@
 """The sensitivities of a budget's constants, which show what an uncertainty of theirs would do."""
 
 from budget_engine.model import results, sealed
-from budget_engine.propagation import sources
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linear import sources
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 
 def add_sensitivities(budget: sealed.Budget, result: results.Result) -> None:

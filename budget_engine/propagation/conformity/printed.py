@@ -7,7 +7,7 @@ from decimal import Decimal
 from budget_engine import rounding
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import conformity
+from budget_engine.propagation.conformity import decisions
 
 CODES = ("rounded-decision", "wide-uncertainty")
 
@@ -56,7 +56,7 @@ def doubts(output: results.Output, shown: Printed) -> Iterator[Note]:
     guard = judged.guard
     if judged.guard_rule and shown.U:  # the band itself is printed
         guard = float(rounding.to_place(judged.guard_band, shown.U) / shown.U)
-    seeming = conformity.decide(judged.rule, guard, (low, high), float(shown.value), sides)
+    seeming = decisions.decide(judged.rule, guard, (low, high), float(shown.value), sides)
     if seeming != judged.decision:
         yield (
             "rounded-decision",

@@ -15,9 +15,9 @@ from budget_engine.expression.derivatives import Jet
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_formula
 from budget_engine.model import sealed
-from budget_engine.propagation import sources
-from budget_engine.propagation.sources import Inputs, effective_dof
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.linear import sources
+from budget_engine.propagation.linear.sources import Inputs, effective_dof
+from budget_engine.propagation.linear.terms import Term
 
 _BREAKING = {"abs", "min", "max", "hypot", "atan2", "sqrt", "asin", "acos", "acosh"}
 Steps = tuple[tuple[str, tree.Node], ...]

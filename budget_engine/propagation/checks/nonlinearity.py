@@ -8,9 +8,9 @@ import numpy as np
 from budget_engine.arrays import Integers, dot
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import listed
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.probes import Probe
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.checks.probes import Probe
+from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.linear.terms import Term
 
 _NOTICEABLE = 0.05
 _PROBE = 1.4  # standard uncertainties; within the bounds of every distribution

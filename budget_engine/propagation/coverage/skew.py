@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from budget_engine.propagation.convolution import Convolution
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.coverage.convolution import Convolution
+from budget_engine.propagation.linear.terms import Term
 
 
 def lean(terms: list[Term], probability: float) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.model import results, sealed
-from budget_engine.propagation import risk
+from budget_engine.propagation.conformity import risk
 
 
 def judge(

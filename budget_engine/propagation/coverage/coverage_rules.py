@@ -13,10 +13,10 @@ from budget_engine.errors import BudgetError
 from budget_engine.model import sealed
 from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.facts import Fact, Value
-from budget_engine.propagation import skew
-from budget_engine.propagation.coverage import Expansion, expand
-from budget_engine.propagation.probes import Probe
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.checks.probes import Probe
+from budget_engine.propagation.coverage import skew
+from budget_engine.propagation.coverage.factors import Expansion, expand
+from budget_engine.propagation.linear.terms import Term
 from budget_engine.rounding import numerical_tolerance
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from budget_engine.model import results, sealed
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL, Distribution
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 _DRAWS, _NUMBERS = 2**14, 2**21
 

@@ -8,11 +8,11 @@ from budget_engine import rounding
 from budget_engine.distributions import NORMAL, Student, Tabulated, with_reliability
 from budget_engine.model import sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import skew
-from budget_engine.propagation.convolution import Convolution
-from budget_engine.propagation.coverage import Expansion, expand
-from budget_engine.propagation.sources import label
-from budget_engine.propagation.terms import Term
+from budget_engine.propagation.coverage import skew
+from budget_engine.propagation.coverage.convolution import Convolution
+from budget_engine.propagation.coverage.factors import Expansion, expand
+from budget_engine.propagation.linear.sources import label
+from budget_engine.propagation.linear.terms import Term
 
 _DOMINANT = 0.6  # of the variance; from here a rectangular term moves k by over 3 %
 _FEW = 8.5  # degrees of freedom, so that ten readings are not few

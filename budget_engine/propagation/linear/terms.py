@@ -8,7 +8,7 @@ import numpy as np
 
 from budget_engine.distributions import Distribution, Student
 from budget_engine.distributions.skewed import times
-from budget_engine.propagation.sources import Block, Inputs, Source, effective_dof
+from budget_engine.propagation.linear.sources import Block, Inputs, Source, effective_dof
 
 
 @dataclass(frozen=True)

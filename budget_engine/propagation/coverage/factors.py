@@ -7,8 +7,8 @@ from functools import cache
 
 from budget_engine.distributions import Student, Tabulated
 from budget_engine.model import sealed
-from budget_engine.propagation.convolution import Convolution
-from budget_engine.propagation.terms import Term, total
+from budget_engine.propagation.coverage.convolution import Convolution
+from budget_engine.propagation.linear.terms import Term, total
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import sources
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linear import sources
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 _MOST_COUNTS, _FEW = 1e15, 10
 

@@ -11,8 +11,8 @@ from budget_engine.errors import listed
 from budget_engine.observations.estimate import Note
 from budget_engine.observations.guards import autocorrelation
 from budget_engine.observations.series import Series
-from budget_engine.propagation.linearisation import Linearisation
-from budget_engine.propagation.sources import label
+from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.linear.sources import label
 
 
 def doubts(linear: Linearisation, name: str) -> Iterator[Note]:

@@ -12,7 +12,7 @@ from budget_engine.expression import derivatives, tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation.linearisation import Linearisation
+from budget_engine.propagation.linear.linearisation import Linearisation
 
 
 def curves_of(case: sealed.Case) -> list[sealed.Curve]:

@@ -9,7 +9,7 @@ from scipy import special
 from budget_engine.arrays import Floats, dot, solve
 from budget_engine.distributions import NORMAL, Distribution
 from budget_engine.model import sealed
-from budget_engine.propagation.sources import of_component
+from budget_engine.propagation.linear.sources import of_component
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _TAILS = np.array([0, *10.0 ** np.arange(-13, -1), 0.03, 0.1, 0.2, 0.35, 0.5])

@@ -1,0 +1,1 @@
+"""Checks of whether the linear terms describe a model."""

@@ -1,0 +1,1 @@
+"""Decisions about a result: conformity, risk and detection."""

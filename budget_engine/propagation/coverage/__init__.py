@@ -1,0 +1,1 @@
+"""Coverage factors and coverage intervals (GUM 6 and Annex G)."""

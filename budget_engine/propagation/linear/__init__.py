@@ -1,0 +1,1 @@
+"""The law of propagation of uncertainty: sources, sensitivities and terms (GUM 5)."""
