@@ -14,7 +14,7 @@ from builders import ROOT
 
 from budget_engine import records
 from budget_engine.documents import formats
-from budget_engine.documents.drafts import checked_dossier
+from budget_engine.issuing.drafts import checked_dossier
 from budget_engine.loading import seal
 from budget_engine.montecarlo import threads
 from budget_engine.montecarlo.intervals import evaluate

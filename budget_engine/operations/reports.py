@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import get_args
 
 from budget_engine import files, languages, limits, queue, records
-from budget_engine.documents import formats, review
+from budget_engine.documents import formats
 from budget_engine.documents.dossier import Dossier, Part
-from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.wording import declarations
 from budget_engine.errors import BudgetError, quoted, suggest
+from budget_engine.issuing import review
+from budget_engine.issuing.drafts import checked_dossier
 from budget_engine.loading import seal
 from budget_engine.loading.seal import Given
 from budget_engine.model import point_identity, results

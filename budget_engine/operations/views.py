@@ -6,11 +6,11 @@ from typing import Any
 
 from budget_engine import queue, records
 from budget_engine.documents.blocks import Alert, Block, Picture, plain, words
-from budget_engine.documents.drafts import checked_dossier
 from budget_engine.documents.pages import checks, live
 from budget_engine.documents.pages.paper import paper
 from budget_engine.documents.plots.plan import of_plan
 from budget_engine.errors import BudgetError, QueueError
+from budget_engine.issuing.drafts import checked_dossier
 from budget_engine.loading.seal import Given
 from budget_engine.model.results import Figures
 from budget_engine.operations import budgets, reports

@@ -11,7 +11,7 @@ from readers import EXAMPLES, Page, certificate, json_of, made, pages, record_of
 from reports import thirty_points
 
 from budget_engine import BudgetError
-from budget_engine.documents.drafts import checked_dossier
+from budget_engine.issuing.drafts import checked_dossier
 
 NEEDED = (
     "laboratory certificate customer item method place calibrated issued conditions traceability "

@@ -1,0 +1,1 @@
+"""Whether a certificate may be issued, and what a lab should review before it signs."""
