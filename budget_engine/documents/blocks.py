@@ -7,8 +7,8 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any, Literal
 
+from budget_engine.documents import numerals
 from budget_engine.documents.escaping import printable
-from budget_engine.documents.wording import numerals
 from budget_engine.model import sealed
 from budget_engine.rounding import Style
 

@@ -26,7 +26,7 @@ from reports import sixty_inputs
 
 from budget_engine import BudgetError
 from budget_engine.documents.formats import pdf
-from budget_engine.documents.wording.numerals import paddings
+from budget_engine.documents.numerals import paddings
 
 H1 = EXAMPLES / "published/gum-h1.yaml"
 PAGED = (".pdf", ".html", ".md")

@@ -17,11 +17,11 @@ from budget_engine.documents.blocks import (
     texts,
 )
 from budget_engine.documents.dossier import Point, Stated
+from budget_engine.documents.numerals import positional, typeset, unit_text
 from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots.scales import shortened
 from budget_engine.documents.wording import declarations, tables
-from budget_engine.documents.wording.numerals import positional, typeset, unit_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.model import results
 from budget_engine.rounding import Style, with_unit

@@ -15,12 +15,12 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Point
+from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages.budgets import amount
 from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import histogram
 from budget_engine.documents.wording import declarations, plans, tables
-from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.model import results
 from budget_engine.rounding import Style, figure
 

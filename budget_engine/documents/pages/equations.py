@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from budget_engine.documents.blocks import Equation, Symbol
-from budget_engine.documents.wording.numerals import typeset, unit_text
+from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_written
 from budget_engine.rounding import Style

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from budget_engine.documents.blocks import Block, Paragraph, numbers, rich, table, texts, words
 from budget_engine.documents.dossier import Point, Series, Stated
+from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import correlations, model, series
 from budget_engine.documents.pages.repeats import MOST_PLOTTED
 from budget_engine.documents.wording import tables
-from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.rounding import Style, figure
 
 _FEWEST = 3  # points that are worth a table

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from budget_engine.documents.blocks import Block, Paragraph, Steps, rich, table, texts
 from budget_engine.documents.dossier import Dossier, Point
+from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages.equations import equation
 from budget_engine.documents.pages.results import described
-from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.documents.wording.tables import conversions_of
 from budget_engine.rounding import Style
 

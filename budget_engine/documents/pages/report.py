@@ -16,6 +16,7 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Dossier, Point, Stated
+from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import (
     budgets,
     checks,
@@ -28,7 +29,6 @@ from budget_engine.documents.pages import (
 )
 from budget_engine.documents.pages.repeats import MOST_PLOTTED, Told
 from budget_engine.documents.wording import declarations
-from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style
 

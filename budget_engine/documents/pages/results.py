@@ -14,8 +14,8 @@ from budget_engine.documents.blocks import (
     texts,
 )
 from budget_engine.documents.dossier import Dossier, Stated, by_output
+from budget_engine.documents.numerals import positional, unit_text
 from budget_engine.documents.wording import declarations, tables
-from budget_engine.documents.wording.numerals import positional, unit_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style, figure, relative
 

@@ -17,10 +17,10 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Point, Series
+from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import readings
-from budget_engine.documents.wording.numerals import typeset, unit_text
 from budget_engine.documents.wording.tables import size_text
 from budget_engine.rounding import Style, estimate_text, with_unit
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from budget_engine.documents.escaping import one_line
-from budget_engine.documents.wording.numerals import typeset, unit_text
+from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.rounding import Style, decimal_text
 
 NAVY, PALE, RUST, GREY, GREEN = "#1b3a5c", "#b9cbdd", "#b5451b", "#6b7280", "#2e7d5b"

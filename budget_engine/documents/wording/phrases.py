@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from budget_engine import languages
 from budget_engine.documents.blocks import Rich, Span, unmarked, words
-from budget_engine.documents.wording.numerals import typeset, unit_text
+from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.model import sealed
 from budget_engine.rounding import Style
 

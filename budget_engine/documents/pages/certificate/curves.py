@@ -16,9 +16,9 @@ from budget_engine.documents.blocks import (
     texts,
 )
 from budget_engine.documents.dossier import Dossier
+from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.plots import curves
 from budget_engine.documents.wording import fits
-from budget_engine.documents.wording.numerals import unit_text
 from budget_engine.documents.wording.phrases import Phrases, joined
 from budget_engine.model import results, sealed
 from budget_engine.propagation.linear.fits import curves_of

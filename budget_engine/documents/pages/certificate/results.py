@@ -20,9 +20,9 @@ from budget_engine.documents.blocks import (
     words,
 )
 from budget_engine.documents.dossier import Dossier, Point, Stated
+from budget_engine.documents.numerals import paddings, positional, unit_text
 from budget_engine.documents.pages.results import described, relative_text
 from budget_engine.documents.wording import declarations
-from budget_engine.documents.wording.numerals import paddings, positional, unit_text
 from budget_engine.documents.wording.phrases import Phrases
 from budget_engine.model import sealed
 from budget_engine.rounding import significant, to_place, with_unit
