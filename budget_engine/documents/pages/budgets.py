@@ -22,6 +22,7 @@ from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots.scales import shortened
 from budget_engine.documents.wording import declarations, tables
+from budget_engine.documents.wording.figures import dof_text, size_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.model import results
 from budget_engine.rounding import Style, with_unit
@@ -61,9 +62,9 @@ def blocks(point: Point, style: Style, told: Told) -> Iterator[Block]:
                 "share includes half of its covariances."
             )
             yield Paragraph(rich(text), small=True)
-        expanded = amount(tables.size_text(output.U_computed), output.unit, style)
+        expanded = amount(size_text(output.U_computed), output.unit, style)
         if output.raised_to_cmc:
-            cmc = amount(tables.size_text(output.cmc or 0), output.unit, style)
+            cmc = amount(size_text(output.cmc or 0), output.unit, style)
             expanded += f", raised to the CMC of {cmc}"
         source = declarations.source_of_k(stated, english(style))
         factor = f"{typeset(f'{output.k:.3f}', style)}, {source}"
@@ -89,8 +90,8 @@ def _table(stated: Stated, evaluation: results.Evaluation, style: Style) -> Tabl
             stated.name,
             positional(stated.value, stated.U)[0],
             unit=output.unit,
-            dof=tables.dof_text(output.dof),
-            contribution=tables.size_text(u),
+            dof=dof_text(output.dof),
+            contribution=size_text(u),
             share=1 if u else None,
         )
     )
@@ -139,7 +140,7 @@ def _bars(sizes: list[tuple[str, float]], unit: str, style: Style) -> list[Bar]:
         Bar(
             shortened(name, 150),
             round(size / largest[0][1], 4),
-            amount(tables.size_text(size), unit, style),
+            amount(size_text(size), unit, style),
         )
         for name, size in largest
     ]

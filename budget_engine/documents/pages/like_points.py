@@ -10,6 +10,7 @@ from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import correlations, model, series
 from budget_engine.documents.pages.repeats import MOST_PLOTTED
 from budget_engine.documents.wording import tables
+from budget_engine.documents.wording.figures import size_text
 from budget_engine.rounding import Style, figure
 
 _FEWEST = 3  # points that are worth a table
@@ -120,7 +121,7 @@ def _of_budget(point: Point, stated: Stated) -> Iterator[tuple[Cell, str]]:
     rule = output.coverage_rule or output.coverage_method
     yield Cell(part, stated.name, "Coverage\nby", numeric=False), rule
     if output.cmc:
-        expanded = tables.size_text(output.U_computed)
+        expanded = size_text(output.U_computed)
         yield Cell(part, stated.name, "U before\nthe CMC", output.unit), expanded
     if output.comparison:
         text = tables.comparison_text(output)
@@ -144,8 +145,8 @@ def _of_series(one: Series, style: Style) -> Iterator[tuple[Cell, str]]:
     part, found = f"Readings of {one.name}", one.found
     yield Cell(part, "", "Readings", numeric=False), series.short_list(one, style)
     if found.classical and not found.classical.matches(found.value, found.U):
-        yield Cell(part, "", "U by\nthe rule", one.unit), tables.size_text(found.U)
-        yield Cell(part, "", "Classical\nU", one.unit), tables.size_text(found.classical.U)
+        yield Cell(part, "", "U by\nthe rule", one.unit), size_text(found.U)
+        yield Cell(part, "", "Classical\nU", one.unit), size_text(found.classical.U)
     yield Cell(part, "", "From", numeric=False), one.found.origin
     for law, coverage, _, _ in tables.audit_rows(one.found):
         yield Cell(f"Coverage audit of {one.name}", "", law, "%"), coverage.removesuffix(" %")

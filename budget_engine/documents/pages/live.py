@@ -6,12 +6,12 @@ from budget_engine.documents.blocks import Alert, Block, Heading, Paragraph, Sta
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.pages import (
     budgets,
-    checks,
     correlations,
     curves,
     report,
     results,
     series,
+    validation,
 )
 from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.wording import tables
@@ -27,7 +27,7 @@ def blocks(dossier: Dossier, place: int, warnings: list[str]) -> Iterator[Block]
     if warnings:
         yield Alert("Warnings", warnings)
     sections = {
-        "Monte Carlo validation": checks.validation(point, style, told),
+        "Monte Carlo validation": validation.blocks(point, style, told),
         "Uncertainty budget": budgets.blocks(point, style, told),
         "Readings": series.blocks(point, style, told),
         "Fits": curves.blocks(dossier),

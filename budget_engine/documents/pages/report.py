@@ -26,6 +26,7 @@ from budget_engine.documents.pages import (
     model,
     results,
     series,
+    validation,
 )
 from budget_engine.documents.pages.repeats import MOST_PLOTTED, Told
 from budget_engine.documents.wording import declarations
@@ -77,7 +78,7 @@ def _of_point(point: Point, style: Style, told: Told) -> Iterator[Section]:
     yield "Uncertainty budget", budgets.blocks(point, style, told)
     yield "Readings", series.blocks(point, style, told)
     yield "Correlations", correlations.blocks(point, style)
-    yield "Monte Carlo validation", checks.validation(point, style, told)
+    yield "Monte Carlo validation", validation.blocks(point, style, told)
 
 
 def _under_one_heading(point: Point, first: Point, style: Style, told: Told) -> Iterator[Block]:

@@ -16,6 +16,7 @@ from budget_engine.documents.blocks import (
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.numerals import positional, unit_text
 from budget_engine.documents.wording import declarations, tables
+from budget_engine.documents.wording.figures import dof_text, size_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style, figure, relative
 
@@ -89,13 +90,13 @@ def detailed(dossier: Dossier) -> Iterator[Block]:
     style = dossier.style
     for caption, first, stated in _groups(dossier.stated):
         head = in_unit("Standard\nuncertainty\n*u*~c~", _units(stated)[0])
-        dofs = (tables.dof_text(one.output.dof) for one in stated)
+        dofs = (dof_text(one.output.dof) for one in stated)
         value, *rest = _reported(stated, style)
         yield table(
             caption,
             first,
             value,
-            numbers(head, (tables.size_text(one.output.u) for one in stated), style),
+            numbers(head, (size_text(one.output.u) for one in stated), style),
             *rest,
             numbers("Degrees of\nfreedom\n*ν*~eff~", dofs, style),
             texts("Monte Carlo", (one.verdict or "" for one in stated)),

@@ -21,7 +21,7 @@ from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.documents.pages.repeats import Told
 from budget_engine.documents.pages.results import in_unit
 from budget_engine.documents.plots import readings
-from budget_engine.documents.wording.tables import size_text
+from budget_engine.documents.wording.figures import size_text
 from budget_engine.rounding import Style, estimate_text, with_unit
 
 _MOST_LISTED = 60

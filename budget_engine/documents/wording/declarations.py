@@ -8,8 +8,9 @@ from budget_engine.distributions import NORMAL
 from budget_engine.documents.blocks import Rich, rich, unmarked, words
 from budget_engine.documents.columns import Convention, is_signed
 from budget_engine.documents.dossier import Dossier, Stated
+from budget_engine.documents.wording.figures import dof_text
 from budget_engine.documents.wording.phrases import Phrases, joined
-from budget_engine.documents.wording.tables import definition, dof_text
+from budget_engine.documents.wording.tables import definition
 from budget_engine.errors import listed
 from budget_engine.model import results, sealed
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from budget_engine.documents.wording.tables import size_text
+from budget_engine.documents.wording.figures import size_text
 from budget_engine.model import results, sealed
 from budget_engine.propagation.linear import fits
 from budget_engine.rounding import SUPERSCRIPTS, figure, significant, with_unit

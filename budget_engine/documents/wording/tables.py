@@ -5,6 +5,12 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from budget_engine import rounding
+from budget_engine.documents.wording.figures import (
+    budget_estimate_text,
+    compact_text,
+    dof_text,
+    size_text,
+)
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_written
 from budget_engine.model import results
@@ -55,42 +61,11 @@ class Line:
         ]
 
 
-def dof_text(dof: float | None) -> str:
-    if dof is None:
-        return "∞"
-    return (
-        f"{dof:.1e}".replace("e+0", "e").replace("e+", "e")
-        if dof >= 1e5
-        else f"{round(dof, 1 if dof < 100 else 0):g}"
-    )
-
-
-def _short(x: float, digits: int) -> str:
-    """Without trailing zeros, and with an exponent for what is very small."""
-    return f"{x:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-
-
-def size_text(x: float) -> str:
-    return (
-        figure(x)
-        if not x or 1e-4 <= abs(x) < 1e6
-        else f"{x:.2e}".replace("e-0", "e-").replace("e+0", "e")
-    )
-
-
-def _estimate(value: float, u: float) -> str:
-    if not value:
-        return "0"
-    text = estimate_text(value, u)
-    exact = _short(value, 15)
-    return exact if len(exact) <= len(text) and abs(value) < 1e-4 else text
-
-
 def budget_lines(evaluation: results.Evaluation, output: results.Output) -> list[Line]:
     lines = []
     for name, group in groupby(output.budget, key=lambda row: row.input):
         rows, item = list(group), evaluation.inputs[name]
-        estimate = _estimate(item.value, item.u)
+        estimate = budget_estimate_text(item.value, item.u)
         if rows[0].distribution == "counts":
             estimate = f"{item.value:.0f}"
         # One source of an upstream budget is not the whole input, and may be in another unit.
@@ -109,7 +84,7 @@ def budget_lines(evaluation: results.Evaluation, output: results.Output) -> list
                     row.unit,
                     row.distribution,
                     dof_text(row.dof),
-                    _short(row.sensitivity, 4),
+                    compact_text(row.sensitivity, 4),
                     size_text(row.contribution),
                     row.share,
                     indented=not alone,
@@ -162,7 +137,9 @@ def helpers(evaluation: results.Evaluation, output: results.Output) -> list[str]
 
 
 def helper_value(helper: results.Helper) -> str:
-    return _estimate(helper.value, helper.u) if helper.u else _short(helper.value, 10)
+    return (
+        budget_estimate_text(helper.value, helper.u) if helper.u else compact_text(helper.value, 10)
+    )
 
 
 def category_rows(output: results.Output) -> list[list[str]]:
@@ -176,7 +153,7 @@ def category_rows(output: results.Output) -> list[list[str]]:
 def comparison_text(output: results.Output) -> str:
     found = output.comparison
     assert found
-    other = with_unit(f"{_short(found.value, 12)} ± {figure(found.U, 2)}", output.unit)
+    other = with_unit(f"{compact_text(found.value, 12)} ± {figure(found.U, 2)}", output.unit)
     if found.En is None or found.zeta is None:
         return f"Compared with {other}: neither result has an uncertainty."
     verdict = "agree" if abs(found.En) <= 1 else "disagree"
@@ -192,7 +169,7 @@ def exact_inputs(
     rows, inputs = {row.input for row in output.budget}, evaluation.inputs
     names = (n for n in _reached(evaluation, output) if n in inputs and n not in rows)
     return [
-        (name, _short(inputs[name].value, 15), inputs[name].unit)
+        (name, compact_text(inputs[name].value, 15), inputs[name].unit)
         for name in names
         if not inputs[name].u
     ]
@@ -230,7 +207,9 @@ def stated(output: results.Output, style: rounding.Style) -> tuple[str, str]:
 
 
 def limits_text(conformity: results.Conformity, unit: str) -> str:
-    low, high = (None if x is None else _short(x, 10) for x in (conformity.low, conformity.high))
+    low, high = (
+        None if x is None else compact_text(x, 10) for x in (conformity.low, conformity.high)
+    )
     return with_unit(
         f"≤ {high}" if low is None else f"≥ {low}" if high is None else f"{low} to {high}", unit
     )
