@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -10,6 +10,8 @@ from budget_engine.errors import BudgetError, Keys, Problem, quoted, suggest
 from budget_engine.version import VERSION
 
 M = TypeVar("M", bound=BaseModel)
+_MOST_FINDINGS = 200
+_SHAPE_TAG = re.compile(r"<\w+>")  # from `fields.shape_of`
 _EXPECTED = {
     "dict_type": "expected keys with values here, as in {key: value}",
     "model_type": "expected keys with values here, as in {key: value}",
@@ -18,10 +20,12 @@ _EXPECTED = {
     "bool_parsing": "write true or false",
     "string_type": "expected text here",
 }
+# Words that people write in place of our keys.
 _OTHER_WORDS = {"u": "standard", "U": "expanded", "uncertainty": "standard", "std": "standard"}
 
 
 def check_format(data: Mapping[str, Any], newest: int = 1) -> None:
+    """Refuse a file whose `format` is no number, or is newer than this release reads."""
     written = str(data.get("format", newest))
     if not re.fullmatch("[1-9][0-9]{0,5}", written):
         raise BudgetError(Problem(f"write `format: {newest}`, not {quoted(written)}", ("format",)))
@@ -34,56 +38,68 @@ def check_format(data: Mapping[str, Any], newest: int = 1) -> None:
 
 
 def validated(model: type[M], data: object) -> M:
+    """Return `data` as a `model`, or raise a BudgetError that lists its mistakes."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        found = error.errors(include_url=False)[:200]
-        raise BudgetError(*(_problem(model, dict(finding)) for finding in found)) from None
+        findings = error.errors(include_url=False)[:_MOST_FINDINGS]
+        problems = [_problem(model, dict(finding)) for finding in findings]
+        raise BudgetError(*problems) from None
 
 
 def _problem(model: type[BaseModel], finding: dict[str, Any]) -> Problem:
-    keys: Keys = tuple(key for key in finding["loc"] if not re.fullmatch(r"<\w+>", str(key)))
-    kind, context = finding["type"], finding.get("ctx", {})
+    """Reword one of pydantic's findings for the person who wrote the file."""
+    keys: Keys = tuple(key for key in finding["loc"] if not _SHAPE_TAG.fullmatch(str(key)))
+    kind = finding["type"]
     if kind == "extra_forbidden":
-        known, key = _keys_at(model, keys[:-1]), str(keys[-1])
-        hint = suggest(_OTHER_WORDS[key] if _OTHER_WORDS.get(key) in known else key, known)
-        if finding["input"] is None and not hint.startswith("did"):
-            hint = "within { }, quote text that holds a comma, and put a space after each colon"
-        return Problem(f"unknown key {quoted(key)}; {hint}", keys)
+        return _unknown_key(model, keys, finding["input"])
     if kind == "missing":
         return Problem(f"`{keys[-1]}` is missing; add it", keys[:-1])
     if kind == "literal_error":
-        choices = re.findall("'([^']*)'", context["expected"])
-        return Problem(
-            f"unknown choice {quoted(finding['input'])}; {suggest(finding['input'], choices)}", keys
-        )
+        choices = re.findall("'([^']*)'", finding["ctx"]["expected"])
+        remedy = suggest(finding["input"], choices)
+        return Problem(f"unknown choice {quoted(finding['input'])}; {remedy}", keys)
     if kind == "value_error":
-        return Problem(str(context["error"]), keys)
+        return Problem(str(finding["ctx"]["error"]), keys)
     message = re.sub(r"^\w+ should", "this should", finding["msg"])
     return Problem(_EXPECTED.get(kind, message.replace(" after validation", "")), keys)
 
 
-def _keys_at(root: type[BaseModel], keys: Keys) -> list[str]:
-    """The keys that the model at this place takes. List positions and users' names are skipped."""
-    models, skip = [root], False
+def _unknown_key(model: type[BaseModel], keys: Keys, value: object) -> Problem:
+    """Describe the unknown key at the end of `keys`, and suggest the key that was meant."""
+    key = str(keys[-1])
+    known_keys = _keys_allowed_at(model, keys[:-1])
+    meant = _OTHER_WORDS[key] if _OTHER_WORDS.get(key) in known_keys else key
+    remedy = suggest(meant, known_keys)
+    # In {name: a, b}, YAML reads the text after the comma as a key with no value.
+    if value is None and not remedy.startswith("did"):
+        remedy = "within { }, quote text that holds a comma, and put a space after each colon"
+    return Problem(f"unknown key {quoted(key)}; {remedy}", keys)
+
+
+def _keys_allowed_at(root: type[BaseModel], keys: Keys) -> list[str]:
+    """Follow the path `keys` from `root`, and return the keys that are allowed at its end."""
+    models = [root]
+    is_users_name = False  # as the x in inputs.x is
     for key in keys:
-        if skip or isinstance(key, int):
-            skip = False
+        if is_users_name or isinstance(key, int):
+            is_users_name = False
             continue
-        hints = [
+        annotations = [
             field.annotation
             for model in models
             for name, field in model.model_fields.items()
             if (field.alias or name) == key
         ]
-        if hints:
-            models = [model for hint in hints for model in _models_in(hint)]
-            skip = all(getattr(hint, "__origin__", None) is dict for hint in hints)
-    return [field.alias or name for m in models for name, field in m.model_fields.items()]
+        if annotations:
+            models = [model for annotation in annotations for model in models_in(annotation)]
+            is_users_name = all(get_origin(annotation) is dict for annotation in annotations)
+    return [field.alias or name for model in models for name, field in model.model_fields.items()]
 
 
-def _models_in(hint: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(hint, type) and issubclass(hint, BaseModel):
-        yield hint
-    for argument in get_args(hint):
-        yield from _models_in(argument)
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield every model class that a type annotation mentions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from models_in(argument)
