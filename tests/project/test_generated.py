@@ -22,10 +22,7 @@ def as_an_editor_reads(path):
 
 
 def test_generated_files_are_current():
-    stale = [
-        path.name for path, text in generate.generated().items() if path.read_text("utf-8") != text
-    ]
-    assert not stale, "run python tools/generate.py"
+    assert generate.out_of_date() == [], "run python tools/generate.py"
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
