@@ -15,8 +15,10 @@ import pytest
 from builders import ROOT
 
 from budget_engine import limits
+from budget_engine.version import VERSION
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [*sorted(ROOT.glob("*.md")), *MANUAL]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.M | re.S)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -39,7 +41,9 @@ def check_console(block, command):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(console|pycon)", text_of(p))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if re.search("```(console|pycon)", text_of(page))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_a_page_shows_what_really_happens(page, tmp_path, monkeypatch, command):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -67,12 +71,25 @@ def test_every_link_leads_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+def test_each_index_lists_the_pages_of_its_folder():
+    for page in MANUAL:
+        if page.name != "index.md":
+            assert f"({page.name})" in text_of(page.with_name("index.md")), page
+
+
+def test_the_files_that_contributors_are_sent_to_exist():
+    named = re.findall(r"`([\w./-]+(?:/|\.py))`", text_of(ROOT / "CONTRIBUTING.md"))
+    folders = [ROOT, ROOT / "budget_engine"]
+    assert len(named) > 30
+    assert [name for name in named if not any((at / name).exists() for at in folders)] == []
+
+
+def test_the_changelog_begins_with_this_release():
+    assert re.search("^## (.*)", text_of(ROOT / "CHANGELOG.md"), re.M)[1] == VERSION
 
 
 def test_every_limit_is_stated():
-    page = text_of(ROOT / "docs" / "limits.md")
+    page = text_of(ROOT / "docs/reference/limits.md")
     for name, limit in vars(limits).items():
         if name.isupper() and isinstance(limit, int):
             written = f"{limit // 10**6} MB" if name.endswith("BYTES") else f"{limit:,}"
