@@ -1,4 +1,9 @@
-"""Equations: finding the root that is meant, and following it through arrays of trials."""
+"""Solves equations numerically.
+
+An equation is written as a residual that is zero at the solution. `among` finds its roots on a
+grid, so that the caller can choose the one that is meant. `solve_by_newton` then follows that root
+as the inputs vary, for a whole array of trials at once.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,82 +13,129 @@ import numpy as np
 from budget_engine.arrays import Floats, Numeric
 from budget_engine.expression import tree
 
-UNKNOWN = "x0"
+UNKNOWN = "x0"  # the name of the unknown within a `tree.Root`
 Residual = Callable[[Numeric], Numeric]
-_MOST_STEPS = 40
+_MAX_NEWTON_STEPS = 40  # a trial that has not converged by then gives NaN
+_MAX_BACKTRACKS = 8  # each one shortens a Newton step to a quarter
+# Newton's method has converged when its correction is this fraction of the difference step, plus
+# an allowance for the rounding of x.
+_STEP_TOLERANCE = 1e-4
+_ROUNDING_TOLERANCE = 1e-14
+_BISECTIONS = 70  # more than the 53 bits of a float
+# At a root, bisection shrinks the residual to less than this fraction. At a pole, it grows.
+_RESIDUAL_AT_ROOT = 1e-3
+_SLOPE_TOLERANCE = 1e-3  # two difference quotients that agree this well are clear of rounding
 
 
 def of(equation: tree.Node, unknown: str, start: float = 0, step: float = 1) -> tree.Root:
-    """Each part without the unknown becomes an argument, and so is computed only once."""
+    """Build the `tree.Root` that solves `equation` = 0 for the name `unknown`.
+
+    Each part that has names, but not the unknown, becomes an argument of the root. It is then
+    computed only once, and not in every iteration.
+    """
     arguments: dict[tree.Node, tree.Name] = {}
 
-    def closed(node: tree.Node) -> tree.Node:
+    def extract_arguments(node: tree.Node) -> tree.Node:
+        """Return the node in terms of x0, x1, x2, …, and add its arguments to `arguments`."""
         if node == tree.Name(unknown):
             return tree.Name(UNKNOWN)
         names = tree.names(node)
-        if unknown in names:
-            return tree.with_children(node, [closed(child) for child in tree.children(node)])
-        return arguments.setdefault(node, tree.Name(f"x{len(arguments) + 1}")) if names else node
+        if not names:
+            return node
+        if unknown not in names:
+            return arguments.setdefault(node, tree.Name(f"x{len(arguments) + 1}"))
+        children = [extract_arguments(child) for child in tree.children(node)]
+        return tree.with_children(node, children)
 
-    return tree.Root(closed(equation), start, step, tuple(arguments))
+    residual = extract_arguments(equation)
+    return tree.Root(residual, start, step, tuple(arguments))
 
 
-def followed(residual: Residual, start: float, step: float) -> Numeric:
-    """By Newton's method. NaN where it finds no root at which the residual rises as at `start`."""
+def solve_by_newton(residual: Residual, start: float, step: float) -> Numeric:
+    """Find the root near `start` for every trial, with slopes from a forward difference of `step`.
+
+    A root counts only if the residual rises there in the direction of `step`, as it does at
+    `start`. A trial without such a root gives NaN.
+    """
     f = residual(np.float64(start))
-    x, found = np.full(np.shape(f), start), np.full(np.shape(f), np.nan)
-    for _ in range(_MOST_STEPS):
+    x = np.full(np.shape(f), start)
+    solution = np.full(np.shape(f), np.nan)
+    for _ in range(_MAX_NEWTON_STEPS):
         rise = residual(x + step) - f
-        move = -f / rise * step
-        settled = np.abs(move) <= 1e-4 * abs(step) + 1e-14 * np.abs(x)
-        found = np.where(settled & (rise > 0), x + move, found)
-        if not (open_ := ~settled & np.isfinite(move)).any():
+        correction = -f / rise * step
+        tolerance = _STEP_TOLERANCE * abs(step) + _ROUNDING_TOLERANCE * np.abs(x)
+        converged = np.abs(correction) <= tolerance
+        solution = np.where(converged & (rise > 0), x + correction, solution)
+        active = ~converged & np.isfinite(correction)
+        if not active.any():
             break
-        move = np.where(open_, move, 0)
-        for _ in range(8):  # a move that makes things worse, or leaves the domain, is cut
-            there = residual(x + move)
-            if not (worse := open_ & ~(np.abs(there) < np.abs(f))).any():
+        correction = np.where(active, correction, 0)
+        # Shorten each correction that makes the residual larger, or that leaves its domain.
+        for _ in range(_MAX_BACKTRACKS):
+            next_f = residual(x + correction)
+            worse = active & ~(np.abs(next_f) < np.abs(f))
+            if not worse.any():
                 break
-            move = np.where(worse, move / 4, move)
-        x, f = x + move, residual(x + move) if worse.any() else there
-    return found[()]
+            correction = np.where(worse, correction / 4, correction)
+        x = x + correction
+        f = residual(x) if worse.any() else next_f
+    return solution[()]  # a scalar, if there is no array of trials
 
 
 @dataclass(frozen=True)
 class Found:
+    """A root of an equation, with the `step` that a `tree.Root` needs to follow it."""
+
     value: float
     step: float
 
 
 def among(residual: Residual, grid: Floats) -> list[Found]:
-    """The roots that the ascending grid brackets. A pole changes the sign too, but is none."""
+    """Find the roots between the points of an ascending grid, by bisection.
+
+    The residual also changes its sign at a pole. Poles are left out, and so are roots at which the
+    residual only touches zero.
+    """
     values = np.broadcast_to(residual(grid), grid.shape)
-    places = np.flatnonzero((np.sign(values[:-1]) * np.sign(values[1:]) < 0) | (values[:-1] == 0))
-    low, high, sign = grid[places], grid[places + 1], np.sign(values[places])
-    sizes = np.maximum(np.abs(values[places]), np.abs(values[places + 1]))
-    for _ in range(70):
+    changes_sign = np.sign(values[:-1]) * np.sign(values[1:]) < 0
+    brackets = np.flatnonzero(changes_sign | (values[:-1] == 0))
+    low = grid[brackets]
+    high = grid[brackets + 1]
+    sign_at_low = np.sign(values[brackets])
+    initial_size = np.maximum(np.abs(values[brackets]), np.abs(values[brackets + 1]))
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        before = (np.sign(residual(middle)) == sign) & (sign != 0)
-        low, high = np.where(before, middle, low), np.where(before, high, middle)
-    real = np.abs(np.broadcast_to(residual(low), low.shape)) <= 1e-3 * sizes
-    found = (Found(x, _step(residual, x)) for x in low[real].tolist())
-    return [root for root in found if root.step]
+        root_is_above = (np.sign(residual(middle)) == sign_at_low) & (sign_at_low != 0)
+        low = np.where(root_is_above, middle, low)
+        high = np.where(root_is_above, high, middle)
+    final_size = np.abs(np.broadcast_to(residual(low), low.shape))
+    is_root = final_size <= _RESIDUAL_AT_ROOT * initial_size
+    candidates = [Found(x, _difference_step(residual, x)) for x in low[is_root].tolist()]
+    return [root for root in candidates if root.step]
 
 
-def _step(residual: Residual, x: float) -> float:
-    """The least that stands well clear of the residual's rounding; zero if it only touches zero."""
-    steps = np.geomspace(1e-6, 1e12, 61) * (abs(x) or 1e-12)
+def _difference_step(residual: Residual, x: float) -> float:
+    """Return the smallest step from the root x that is well clear of the residual's rounding.
+
+    Its sign is the direction in which the residual rises. It is zero if no step will do, as when
+    the residual only touches zero.
+    """
+    steps = np.geomspace(1e-6, 1e12, 61) * (abs(x) or 1e-12)  # each about twice the one before
     with np.errstate(all="ignore"):
-        up, down = (np.broadcast_to(residual(x + way * steps), steps.shape) for way in (1, -1))
-        finer = (residual(x + steps * 1e-4) - residual(x - steps * 1e-4)) * 1e4
-        clear = (up * down < 0) & (np.abs(finer / (up - down) - 1) < 1e-3)
-    if not (clear := clear[:-2] & clear[1:-1] & clear[2:]).any():
+        above = np.broadcast_to(residual(x + steps), steps.shape)
+        below = np.broadcast_to(residual(x - steps), steps.shape)
+        # A step is usable if one that is 10 000 times smaller gives the same slope.
+        rise_from_smaller = (residual(x + steps * 1e-4) - residual(x - steps * 1e-4)) * 1e4
+        same_slope = np.abs(rise_from_smaller / (above - below) - 1) < _SLOPE_TOLERANCE
+        usable = (above * below < 0) & same_slope
+    three_in_a_row = usable[:-2] & usable[1:-1] & usable[2:]
+    if not three_in_a_row.any():
         return 0.0
-    place = int(clear.argmax()) + 2
-    return float(np.copysign(steps[place], up[place]))
+    third = int(three_in_a_row.argmax()) + 2
+    return float(np.copysign(steps[third], above[third]))
 
 
 def about(near: float) -> Floats:
-    """A grid that is fine close to `near`, and reaches far."""
+    """Return an ascending grid that is fine close to `near`, and reaches far on both sides."""
     offsets = np.geomspace(1e-7, 1e4, 600) * (abs(near) or 1)
     return np.concatenate([near - offsets[::-1], [near], near + offsets])
