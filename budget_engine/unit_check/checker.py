@@ -199,7 +199,7 @@ class Checker:
             except BudgetError:
                 both = part.unit and unit
                 remedy = "correct a unit or the model" if both else "give both a unit"
-                remedy += units.hint(part.unit, unit)
+                remedy += units.confusion_hint(part.unit, unit)
                 raise BudgetError(
                     f"cannot combine {quoted(tree.unparse(lead))}, which is {_in(unit)}, with "
                     f"{quoted(tree.unparse(node))}, which is {_in(part.unit)}; {remedy}"

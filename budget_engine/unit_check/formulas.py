@@ -80,11 +80,11 @@ class Formulas:
     waiting: bool = False
     used: set[str] = field(default_factory=set)
 
-    def either(
-        self, written: str, context: Context, plain: Callable[[], T], size: bool
+    def read_plain_or_formula(
+        self, written: str, context: Context, read_plain: Callable[[], T], is_size: bool
     ) -> T | float:
         if not (node := parsed(written, self.declared)):
-            return plain()
+            return read_plain()
         if not _TIMES_A_NAME.match(written) or not set(tree.names(node)) <= {
             *self.declared,
             *OWN_VALUE,
@@ -92,13 +92,13 @@ class Formulas:
         }:
             warned = len(context.ledger.warnings)
             with suppress(BudgetError):
-                return plain()
+                return read_plain()
             del context.ledger.warnings[warned:]  # it has read a name as a unit
         self.used.update(tree.names(node))
-        if size and not self.ready:
+        if is_size and not self.ready:
             self.waiting = True
             return 1.0
-        return self._formula(written, node, context, size)
+        return self._formula(written, node, context, is_size)
 
     def _formula(self, written: str, node: tree.Node, context: Context, size: bool) -> float:
         for name in (name for name in tree.names(node) if name in self.barred):

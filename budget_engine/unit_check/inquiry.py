@@ -51,5 +51,5 @@ class Inquiry:
 
     def restated(self, part: Measure, unit: units.Unit, factor: float, offset: float) -> Measure:
         if not part.is_zero and (factor != 1 or offset or part.unit.zero != unit.zero):
-            self.ledger.converted(part.text, part.unit, unit, factor, offset)
+            self.ledger.note_conversion(part.text, part.unit, unit, factor, offset)
         return replace(part, node=shifted(scaled(part.node, factor), offset), unit=unit)

@@ -14,8 +14,8 @@ from budget_engine.units.decibels import (
     is_absolute,
     is_rate,
     offset,
+    percentage_warning,
     reference,
-    share_warning,
 )
 from budget_engine.units.symbols import Powers
 from budget_engine.units.units import Unit
@@ -65,7 +65,9 @@ def settled(
         raise _mismatch(part, total, f"which cannot be stated in {unit.text}")
     for term in part.terms:
         if term.share and is_rate(term.unit) and part.terms[1:] and not is_rate(unit):
-            inquiry.ledger.warn(CODE, share_warning(f"a share in {term.name}", 0.01, term.unit))
+            inquiry.ledger.warn(
+                CODE, percentage_warning(f"a share in {term.name}", 0.01, term.unit)
+            )
     kind: Kind = declared or ("difference" if labels and not total else "point")
     term = Term(part.text, unit, inquiry.value(found.node), kind=kind, exact=part.fixed)
     return replace(found, terms=(term,))

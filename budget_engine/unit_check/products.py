@@ -48,7 +48,9 @@ def _plain(whole: tree.Product, factors: Factors, inquiry: Inquiry) -> Measure:
     unit, factor = _product_unit(bearing)
     result = replace(joined(scaled(node, factor), unit, [p for _, p in factors]), written=whole)
     if factor != 1:
-        inquiry.ledger.converted(result.text, units.of_symbols(_symbols(bearing)), unit, factor)
+        inquiry.ledger.note_conversion(
+            result.text, units.of_symbols(_symbols(bearing)), unit, factor
+        )
     return result
 
 

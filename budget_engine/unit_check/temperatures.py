@@ -115,7 +115,7 @@ def _list_conversions(part: Measure, reading: Reading, unit: Unit, inquiry: Inqu
         each = [(part.text, part.terms[0].unit, reading.kind == "point")]
     for name, own, point in each:
         offset = units.offset(own, unit) if point else 0
-        inquiry.ledger.converted(name, own, unit, units.ratio(own, unit), offset)
+        inquiry.ledger.note_conversion(name, own, unit, units.ratio(own, unit), offset)
 
 
 def _likeliest(

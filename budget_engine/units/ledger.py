@@ -1,45 +1,63 @@
-"""What was done to one quantity as it was read: the conversions applied, and the doubts left."""
+"""Collects the warnings and the conversions that arise while one quantity is read."""
 
 from dataclasses import dataclass, field
 
 from budget_engine.units.symbols import symbol
 from budget_engine.units.units import Unit
 
-_MOST_OF_A_CODE, _MOST_CONVERSIONS = 3, 100
+# These keep a long list of readings or a long model from flooding the report.
+_MAX_WARNINGS_PER_CODE = 3
+_MAX_CONVERSIONS = 100
 
 
 @dataclass
 class Ledger:
+    """The warnings and conversions of one quantity, in the order in which they arose."""
+
     warnings: list[tuple[str, str]] = field(default_factory=list)  # code and message
     conversions: list[str] = field(default_factory=list)
-    responses: list[tuple[str, str]] = field(default_factory=list)  # as in `sealed.Output`
+    # For each inverse(fit, y): the fit's first coefficient and the formula of y. They go into
+    # `sealed.Output`.
+    responses: list[tuple[str, str]] = field(default_factory=list)
 
     def warn(self, code: str, message: str) -> None:
-        alike = [text for known, text in self.warnings if known == code]
-        if message not in alike and len(alike) < _MOST_OF_A_CODE:
+        """Add a warning, unless it is a repeat or its code has reached the limit."""
+        earlier = [text for earlier_code, text in self.warnings if earlier_code == code]
+        if message not in earlier and len(earlier) < _MAX_WARNINGS_PER_CODE:
             self.warnings.append((code, message))
 
     def note(self, conversion: str) -> None:
-        if conversion not in self.conversions and len(self.conversions) < _MOST_CONVERSIONS:
+        """Add the description of a conversion, unless it is a repeat or the list is full."""
+        if conversion not in self.conversions and len(self.conversions) < _MAX_CONVERSIONS:
             self.conversions.append(conversion)
 
     def read(self, unit: Unit) -> Unit:
-        """The unit, after a warning for each symbol in it that was guessed."""
+        """Warn of each symbol in the unit whose meaning was guessed, and return the unit."""
         for name, _ in unit.symbols:
-            if doubt := symbol(name).doubt:
-                self.warn("unit-guessed", doubt)
+            if warning := symbol(name).doubt:
+                self.warn("unit-guessed", warning)
         return unit
 
-    def converted(
-        self, what: str, source: Unit, target: Unit, factor: float, offset: float = 0
+    def note_conversion(
+        self, subject: str, source: Unit, target: Unit, factor: float, offset: float = 0
     ) -> None:
-        steps = [f"times {factor:.10g}"] * (factor != 1)
-        steps += [f"{'plus' if offset > 0 else 'minus'} {abs(offset):.10g}"] * bool(offset)
+        """Describe a conversion in words, and add it to the list.
+
+        An example is "t: from °C to °F as a temperature, times 1.8, then plus 32". A conversion
+        that leaves the number unchanged is listed only if it changes the temperature scale.
+        """
+        steps = []
+        if factor != 1:
+            steps.append(f"times {factor:.10g}")
+        if offset:
+            operation = "plus" if offset > 0 else "minus"
+            steps.append(f"{operation} {abs(offset):.10g}")
         role = ""
         if source.is_temperature and source.zero != target.zero:
             role = " as a temperature" if offset else " as a difference"
-        if steps or role:
-            start, end = (unit.text or "a pure number" for unit in (source, target))
-            self.note(
-                f"{what}: from {start} to {end}{role}, {', then '.join(steps) or 'unchanged'}"
-            )
+        if not steps and not role:
+            return
+        source_text = source.text or "a pure number"
+        target_text = target.text or "a pure number"
+        arithmetic = ", then ".join(steps) or "unchanged"
+        self.note(f"{subject}: from {source_text} to {target_text}{role}, {arithmetic}")

@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""Reads numbers as people write them: 1234.5, 1 234,5, 1'234.5 or 1.2345 × 10³."""
 
 import math
 import re
@@ -10,42 +10,65 @@ from budget_engine import limits
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.expression.parser import plain_signs
 
-Mark = Literal[".", ","]
+Mark = Literal[".", ","]  # a decimal mark
+# A number as a program writes it, such as -1.5e-3.
 PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?"
+    # The whole part, perhaps grouped by spaces or apostrophes, and digits after points or commas.
     r"(?P<digits>(?:[0-9]{1,3}(?:[ '][0-9]{3})+(?![0-9])|[0-9]+|(?=[.,][0-9]))(?:[.,][0-9]+)*\.?"
+    # Decimals that are grouped by spaces, as in 0.123 456 7.
     r"(?:(?<=[.,][0-9]{3})(?: [0-9]{3})*(?: [0-9]{1,2})?(?![0-9/]))?)"
+    # The exponent, as in e-3 or x 10^-3.
     r"(?:[eE](?P<e>[-+]?[0-9]+)| ?[*x] ?10 ?(?:\^|\*\*)(?P<ten>[-+]?[0-9]+))?"
 )
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# In 1,234 and 1.234, the mark may be a decimal mark or a thousands separator.
+_AMBIGUOUS_MARK = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# A whole number, which may have a point or a comma between groups of three digits.
+_WHOLE_NUMBER = re.compile(r"[0-9]*|[1-9][0-9]{0,2}(?:[.,][0-9]{3})+")
+_VALUES_TESTED = 200  # `look_like_pairs` tests only this many values for being whole
 
 
 def normalised(text: str) -> str:
+    """Return the text with keyboard signs and single spaces. Refuse it if it is too long."""
     limits.within(len(text), limits.AMOUNT_CHARACTERS, "characters in a number", "shorten it")
     return " ".join(plain_signs(text).split())
 
 
 def digits_of(text: str) -> str | None:
-    """The digits and marks of the number that normalised text starts with."""
+    """Return the digits and marks of the number that normalised text starts with, or None.
+
+    For "-1,5e3 V", that is "1,5".
+    """
     match = _NUMBER.match(text)
     return match["digits"] if match else None
 
 
 def evident_mark(digits: str) -> Mark | None:
-    """The decimal mark, where the digits can be read in one way only."""
+    """Return the decimal mark if the digits show which it is, and else None.
+
+    It is "," for 1,5 and for 1.234.567. It is None for 1,234 and for 15.
+    """
     marks = re.findall("[.,]", digits)
-    if not marks or _THOUSANDS.fullmatch(digits):
+    if not marks or _AMBIGUOUS_MARK.fullmatch(digits):
         return None
-    grouping = len(marks) > 1 and len(set(marks)) == 1
-    return "," if (marks[-1] == ",") != grouping else "."
+    if len(marks) > 1 and len(set(marks)) == 1:
+        # A repeated mark separates thousands, so the decimal mark is the other one.
+        return "." if marks[-1] == "," else ","
+    return "," if marks[-1] == "," else "."
 
 
 def leading(text: str, mark: Mark | None = None) -> tuple[float, str]:
-    """The number that normalised text starts with, and the rest of the text."""
-    if not (match := _NUMBER.match(text)):
+    """Read the number that normalised text starts with. Return it and the rest of the text.
+
+    `mark` is the decimal mark, if it is known. Without it, 1.234 has a decimal point, and 1,234 is
+    refused as ambiguous unless it has an exponent.
+    """
+    match = _NUMBER.match(text)
+    if not match:
         raise BudgetError(f"{quoted(text)} is not a number; write one such as 0.025 or 2.5e-2")
-    digits, exponent = match["digits"], match["e"] or match["ten"]
+    digits = match["digits"]
+    exponent = match["e"] or match["ten"]
     mark = mark or evident_mark(digits)
     if not mark and "," in digits:
         if not exponent:
@@ -54,19 +77,24 @@ def leading(text: str, mark: Mark | None = None) -> tuple[float, str]:
                 f"or {digits.replace(',', '')}"
             )
         mark = ","
-    whole, _, fraction = digits.replace(" ", "").replace("'", "").partition(mark or ".")
-    grouped = re.fullmatch(r"[0-9]*|[1-9][0-9]{0,2}(?:[.,][0-9]{3})+", whole)
-    if not grouped or not re.fullmatch("[0-9]*", fraction):
+    compact = digits.replace(" ", "").replace("'", "")
+    whole, _, decimals = compact.partition(mark or ".")
+    if not _WHOLE_NUMBER.fullmatch(whole) or not re.fullmatch("[0-9]*", decimals):
         raise BudgetError(
             f"{quoted(digits)} is not a number with '{mark}' as its decimal mark; write one "
             "such as 1234.5"
         )
-    value = float(f"{match['sign']}{re.sub('[.,]', '', whole) or 0}.{fraction}e{exponent or 0}")
-    return checked(value), text[match.end() :].strip()
+    whole = re.sub("[.,]", "", whole)
+    value = float(f"{match['sign']}{whole or 0}.{decimals}e{exponent or 0}")
+    rest = text[match.end() :].strip()
+    return checked(value), rest
 
 
 def checked(value: float) -> float:
-    if not abs(value) <= limits.LARGEST_NUMBER or 0 < abs(value) < 1 / limits.LARGEST_NUMBER:
+    """Return the value. Refuse it if it is NaN, too large, or too small without being zero."""
+    too_large_or_nan = not abs(value) <= limits.LARGEST_NUMBER
+    too_small = 0 < abs(value) < 1 / limits.LARGEST_NUMBER
+    if too_large_or_nan or too_small:
         raise BudgetError(
             f"{value} is not a usable number; keep its size between 1e-60 and 1e60, or zero"
         )
@@ -74,7 +102,7 @@ def checked(value: float) -> float:
 
 
 def number(written: object) -> float:
-    """A number with no unit, from YAML text or from Python."""
+    """Read a number without a unit, given as text or as a Python number."""
     if isinstance(written, Real) and not isinstance(written, bool):
         try:
             return checked(float(written))
@@ -82,16 +110,25 @@ def number(written: object) -> float:
             return checked(math.inf)
     if not isinstance(written, str):
         raise BudgetError("expected a number here")
-    value, rest = leading(normalised(re.sub(r"(?<=\d)_(?=\d{3})", "", written)))
+    without_underscores = re.sub(r"(?<=\d)_(?=\d{3})", "", written)  # as in 1_000
+    value, rest = leading(normalised(without_underscores))
     if rest:
         raise BudgetError(f"{quoted(written)} is not a plain number; leave out {quoted(rest)}")
     return value
 
 
 def look_like_pairs(values: Sequence[float]) -> bool:
-    """Whether whole numbers alternate as the halves of 26,13,26,11 would."""
-    if len(values) < 4 or len(values) % 2 or any(value % 1 for value in values[:200]):
+    """Return whether a list looks like decimal numbers that were split at their commas.
+
+    [26,13, 26,11] is read as four whole numbers. The sign of this mistake is that the first, third,
+    … values are nearly equal, and that the values between them are clearly different.
+    """
+    if len(values) < 4 or len(values) % 2:
         return False
-    wholes, fractions = values[::2], values[1::2]
-    apart = all(abs(f - wholes[0]) > 2 for f in fractions) and min(fractions) >= 0
-    return max(wholes) - min(wholes) <= 1 and apart
+    if any(value % 1 for value in values[:_VALUES_TESTED]):
+        return False
+    whole_parts = values[::2]
+    decimal_parts = values[1::2]
+    nearly_equal = max(whole_parts) - min(whole_parts) <= 1
+    clearly_different = all(abs(part - whole_parts[0]) > 2 for part in decimal_parts)
+    return nearly_equal and clearly_different and min(decimal_parts) >= 0

@@ -203,6 +203,8 @@ def test_a_digit_that_may_be_a_day_is_asked_about():
 
 def test_the_common_units_that_spare_pint_are_pints_to_the_last_bit():
     names = [prefix + base for prefix in symbols._SI_PREFIXES for base in symbols._SI]
-    spared = [name for name in names if name in symbols._TRUSTED and name not in symbols._OWN]
+    spared = [
+        name for name in names if name in symbols._TRUSTED and name not in symbols._DEFINED_HERE
+    ]
     assert len(spared) > 50
     assert [symbols.symbol(n) for n in spared] == [symbols._from_pint(n)[1] for n in spared]
