@@ -12,8 +12,8 @@ from budget_engine.expression.functions import FUNCTIONS
 from budget_engine.rounding import with_unit
 from budget_engine.unit_check import by_hand, levels, measures, temperatures
 from budget_engine.unit_check.checker import Checker
-from budget_engine.unit_check.inquiry import Inquiry, Question
 from budget_engine.unit_check.measures import Kind, Measure, Term
+from budget_engine.unit_check.pass_state import Inquiry, Question
 from budget_engine.units import angles, decibels, units
 from budget_engine.units.ledger import Ledger
 from budget_engine.units.symbols import symbol

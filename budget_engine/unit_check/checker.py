@@ -19,8 +19,8 @@ from budget_engine.unit_check import (
     standard_formulae,
     temperatures,
 )
-from budget_engine.unit_check.inquiry import Inquiry
 from budget_engine.unit_check.measures import Curve, Measure, Term, joined
+from budget_engine.unit_check.pass_state import Inquiry
 from budget_engine.unit_check.scales import Scale
 from budget_engine.units import decibels, units
 from budget_engine.units.units import PURE, Unit

@@ -9,8 +9,8 @@ from budget_engine.expression import roots, tree
 from budget_engine.expression.evaluation import residual_of
 from budget_engine.rounding import with_unit
 from budget_engine.unit_check import levels, measures, scales, temperatures
-from budget_engine.unit_check.inquiry import Inquiry
 from budget_engine.unit_check.measures import Axis, Constant, Curve, Measure
+from budget_engine.unit_check.pass_state import Inquiry
 from budget_engine.units import units
 from budget_engine.units.ledger import Ledger
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
-from budget_engine.unit_check.inquiry import Inquiry
 from budget_engine.unit_check.measures import Kind, Measure, Term
+from budget_engine.unit_check.pass_state import Inquiry
 from budget_engine.units import units
 from budget_engine.units.decibels import (
     CODE,

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from budget_engine.expression import tree
 from budget_engine.unit_check import levels, scales, temperatures
-from budget_engine.unit_check.inquiry import Inquiry
 from budget_engine.unit_check.measures import Kind, Line, Measure, Term, joined, scaled
+from budget_engine.unit_check.pass_state import Inquiry
 from budget_engine.unit_check.scales import Scale
 from budget_engine.units import decibels, units
 from budget_engine.units.symbols import Powers, symbol

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from budget_engine.expression import tree
 from budget_engine.unit_check import measures, temperatures
-from budget_engine.unit_check.inquiry import Inquiry, Question
 from budget_engine.unit_check.measures import Axis, Kind, Line, Measure, Term
+from budget_engine.unit_check.pass_state import Inquiry, Question
 from budget_engine.unit_check.temperatures import CODE, KELVIN
 from budget_engine.units import temperature_sizes, units
 from budget_engine.units.symbols import TEMPERATURE, symbol

@@ -7,8 +7,8 @@ from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.unit_check import temperatures
-from budget_engine.unit_check.inquiry import Inquiry
 from budget_engine.unit_check.measures import Constant, Measure, joined
+from budget_engine.unit_check.pass_state import Inquiry
 from budget_engine.units import units
 
 _LARGEST_ARGUMENT = 100  # nodes; the formulae repeat each argument

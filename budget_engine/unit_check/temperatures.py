@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
-from budget_engine.unit_check import kinds
-from budget_engine.unit_check.inquiry import Inquiry, Question
-from budget_engine.unit_check.kinds import Reading
+from budget_engine.unit_check import interpretations
+from budget_engine.unit_check.interpretations import Reading
 from budget_engine.unit_check.measures import Certainty, Kind, Measure, Term
+from budget_engine.unit_check.pass_state import Inquiry, Question
 from budget_engine.units import temperature_sizes, units
 from budget_engine.units.units import Unit
 
@@ -58,7 +58,7 @@ def settled(
     expected: Kind | None = None,
 ) -> Measure:
     """As one term in `unit`, or on its own scale. `expected` is a second sign of its kind."""
-    every = [r for r in kinds.readings(part.terms) if declared in (None, r.kind)]
+    every = [r for r in interpretations.readings(part.terms) if declared in (None, r.kind)]
     if not every:
         every = _unbalanced(part, declared)
     if unit and unit.factor < 0.1:  # nobody states a room's temperature in mK
@@ -74,7 +74,7 @@ def settled(
     if differing:
         taken = inquiry.choose(_question(part, taken, differing[0]), taken, differing[0])
     _check_gains(taken, unit, inquiry)
-    if kinds.converts_by_hand(taken):
+    if interpretations.converts_by_hand(taken):
         message = "273.15 K looks like a conversion by hand, which units make for you; remove it"
         inquiry.ledger.warn(CODE, f"in {part.text}, {message}")
     found = inquiry.rescaled(part, unit, units.tidy(taken.offset(unit.zero) / unit.factor))
@@ -95,7 +95,7 @@ def settled(
 
 def _unbalanced(part: Measure, declared: Kind | None) -> list[Reading]:
     """For a sum such as 2·t, which is neither: it counts as written, on its first term's scale."""
-    if declared and kinds.readings(part.terms):
+    if declared and interpretations.readings(part.terms):
         names = listed(term.name for term in part.terms if term.declared)
         other: Kind = "point" if declared == "difference" else "difference"
         raise BudgetError(
