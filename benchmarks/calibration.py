@@ -14,7 +14,9 @@ import numpy as np
 from measuring import budget, compile_bytecode, fastest, table
 from rivals import Model, Quantity, metrolopy_run
 
-POINTS, TRIALS, STEP = 30, 2**21, 0.001
+POINTS = 30
+TRIALS = 2**21
+STEP = 0.001
 TYPE_B = {
     "step": Quantity(0, "rectangular", STEP / 2),
     "reference": Quantity(0, "normal", 0.001),
@@ -33,24 +35,27 @@ def readings() -> list[list[float]]:
 
 def calibration(**declared: str) -> dict[str, Any]:
     others = {name: term for name, term in TYPE_B.items() if name != "step"}
-    found = Model(" + ".join(["x", *others]), others).as_budget()
-    found["inputs"]["x"] = {"resolution": STEP, **declared}
-    return found | {"points": [{"inputs": {"x": {"readings": each}}} for each in readings()]}
+    content = Model(" + ".join(["x", *others]), others).as_budget()
+    content["inputs"]["x"] = {"resolution": STEP, **declared}
+    return content | {"points": [{"inputs": {"x": {"readings": series}}} for series in readings()]}
 
 
 def by_metrolopy() -> None:
-    for each in readings():
-        n = len(each)
+    """Simulate each point with MetroloPy, taking the mean of its readings as Student's t."""
+    for series in readings():
+        n = len(series)
         mean = Quantity(
-            float(np.mean(each)), "t", float(np.std(each, ddof=1)) / math.sqrt(n), n - 1
+            float(np.mean(series)), "t", float(np.std(series, ddof=1)) / math.sqrt(n), n - 1
         )
         metrolopy_run(Model(" + ".join(["x", *TYPE_B]), {"x": mean} | TYPE_B), TRIALS)
 
 
 def main() -> None:
+    """Time the three runs, and print their table."""
     compile_bytecode()
     with tempfile.TemporaryDirectory() as name:
-        plain, declared = Path(name, "plain.yaml"), Path(name, "declared.yaml")
+        plain = Path(name, "plain.yaml")
+        declared = Path(name, "declared.yaml")
         plain.write_text(json.dumps(calibration()))
         declared.write_text(json.dumps(calibration(law="normal")))
         work: dict[str, Callable[[], object]] = {

@@ -1,7 +1,7 @@
 """How often the stated 95 % interval holds the truth, through the public `type_a`.
 
-`python benchmarks/coverage_study.py [SERIES]` prints the tables of docs/figures.md, and exits with
-1 if the `calibrated` pack misses one of its promises by more than three standard errors.
+`python benchmarks/coverage_study.py [SERIES]` prints the tables of docs/background/evidence.md. It
+exits with 1 if the `calibrated` pack misses a promise by more than three standard errors.
 """
 
 import math
@@ -25,7 +25,11 @@ Law = str | dict[str, float] | None
 
 @dataclass(frozen=True)
 class Cell:
-    """`width` is the mean of U over that of mean ± t; `classical` is the latter's coverage."""
+    """The outcome of simulating many series of one kind and length.
+
+    `width` is the mean U divided by that of the mean with Student's t. `classical` is the coverage
+    of that classical interval.
+    """
 
     coverage: float
     classical: float
@@ -39,6 +43,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Part:
+    """One table of the study: the series to simulate, and what is promised for them."""
+
     sizes: tuple[int, ...]
     rows: dict[str, tuple[scatters.Draw, Law]]
     least: Callable[[Cell], float]  # the coverage that is promised
@@ -96,46 +102,61 @@ PARTS = {
 
 
 def measure(part: str, row: str, n: int, series: int, pack: str = "calibrated") -> Cell:
-    """Every pack sees the same series. One that is refused counts as a miss."""
+    """Simulate one cell. Every pack sees the same series, and a refused series counts as a miss."""
     draw, law = PARTS[part].rows[row]
     samples = draw(np.random.default_rng(zlib.crc32(f"{part}{row}{n}".encode())), (series, n))
     classical = stats.t.ppf(0.975, n - 1) * stats.sem(samples, axis=1)
-    held, widths, usual = 0, 0.0, 0.0
-    for readings, own in zip(samples, classical, strict=True):
+    covered_count = 0
+    sum_of_U = 0.0
+    sum_of_classical_U = 0.0
+    for readings, classical_U in zip(samples, classical, strict=True):
         # Whole steps, as a display shows them; the truth is then the part that was taken off.
         truth = -readings[0] % 1 if "Rounded" in part else 0.0
         try:
-            found = type_a(np.rint(readings + truth) if truth else readings, law=law, rules=pack)
+            estimate = type_a(np.rint(readings + truth) if truth else readings, law=law, rules=pack)
         except BudgetError:
             continue
-        held += abs(found.value - truth) <= found.U
-        if found.rule not in ("law-contradicted", "autocorrelated") or law in (None, "symmetric"):
-            widths, usual = widths + found.U, usual + own
-    covered = float(np.mean(np.abs(samples.mean(axis=1)) <= classical))
-    return Cell(held / series, covered, widths / usual, series)
+        covered_count += abs(estimate.value - truth) <= estimate.U
+        if estimate.rule not in ("law-contradicted", "autocorrelated") or law in (
+            None,
+            "symmetric",
+        ):
+            sum_of_U = sum_of_U + estimate.U
+            sum_of_classical_U = sum_of_classical_U + classical_U
+    classical_coverage = float(np.mean(np.abs(samples.mean(axis=1)) <= classical))
+    return Cell(covered_count / series, classical_coverage, sum_of_U / sum_of_classical_U, series)
 
 
 def misses(part: str, row: str, n: int, cell: Cell) -> list[str]:
-    least, widest = PARTS[part].least(cell), PARTS[part].widest.get((row, n), math.inf)
-    found = [f"coverage {cell.coverage:.3f}"] if cell.coverage < least - cell.slack else []
-    found += [f"width {cell.width:.3g} over {widest:.3g}"] if cell.width > widest else []
-    return [f"{part}, {row}, n = {n}: {what}" for what in found]
+    """Describe each promise that the cell does not keep."""
+    least = PARTS[part].least(cell)
+    widest = PARTS[part].widest.get((row, n), math.inf)
+    place = f"{part}, {row}, n = {n}"
+    messages = []
+    if cell.coverage < least - cell.slack:
+        messages.append(f"{place}: coverage {cell.coverage:.3f}")
+    if cell.width > widest:
+        messages.append(f"{place}: width {cell.width:.3g} over {widest:.3g}")
+    return messages
 
 
 def _row(part: str, series: int, row: str) -> tuple[list[str], list[str]]:
-    own = {n: measure(part, row, n, series) for n in PARTS[part].sizes}
+    """Return one row of a table, and the promises that it does not keep."""
+    cell_by_n = {n: measure(part, row, n, series) for n in PARTS[part].sizes}
     others = [
-        min(measure(part, row, n, series // 4, pack).coverage for n in own)
+        min(measure(part, row, n, series // 4, pack).coverage for n in cell_by_n)
         for pack in ("published", "gum")
     ]
     cells = [
-        f"{cell.coverage:.3f} ({cell.width:.{2 + (cell.width < 0.1)}f})" for cell in own.values()
+        f"{cell.coverage:.3f} ({cell.width:.{2 + (cell.width < 0.1)}f})"
+        for cell in cell_by_n.values()
     ]
-    missed = [miss for n, cell in own.items() for miss in misses(part, row, n, cell)]
+    missed = [miss for n, cell in cell_by_n.items() for miss in misses(part, row, n, cell)]
     return [row, *cells, *(f"{lowest:.2f}" for lowest in others)], missed
 
 
 def main(series: int) -> int:
+    """Print every table, and return 1 if a promise is not kept."""
     missed = []
     with ProcessPoolExecutor() as pool:
         for name, part in PARTS.items():

@@ -1,7 +1,8 @@
 """How often a reading taken back through a fit holds the truth, and how often each check fires.
 
-`python benchmarks/curves_study.py [FITS]` prints the table of docs/figures.md. It exits with 1 if
-coverage is below 0.945, or a check fires on over 2 % of these sound fits, by three standard errors.
+`python benchmarks/curves_study.py [FITS]` prints a table of docs/background/evidence.md. It exits
+with 1 if the coverage is below 0.945, or if a check warns of more than 2 % of these sound fits.
+Each limit must be missed by three standard errors.
 """
 
 import math
@@ -17,11 +18,14 @@ import numpy as np
 from budget_engine import evaluate
 
 CODES = ("lack-of-fit", "blunders", "uneven-scatter", "chi-square", "few-steps", "response-scatter")
-SD, TRUTH = 0.02, 6.3
+SD = 0.02
+TRUTH = 6.3
 
 
 @dataclass(frozen=True)
 class Design:
+    """A calibration to simulate: its curve, its points, and what is known of their scatter."""
+
     degree: int
     levels: int
     repeats: int = 1
@@ -30,7 +34,11 @@ class Design:
 
     def __str__(self) -> str:
         shape = f"{['line', 'parabola'][self.degree - 1]}, {self.levels} × {self.repeats} points"
-        return shape + ", `u_y`" * self.known + ", a response's own sd" * self.own_scatter
+        if self.known:
+            shape += ", `u_y`"
+        if self.own_scatter:
+            shape += ", a response's own sd"
+        return shape
 
 
 DESIGNS = (
@@ -45,8 +53,10 @@ DESIGNS = (
 
 
 def measure(design: Design, count: int) -> tuple[float, Counter[str]]:
-    """The coverage, and how often each warning came."""
-    random, held, fired = np.random.default_rng(zlib.crc32(str(design).encode())), 0, Counter[str]()
+    """Simulate `count` fits. Return the coverage, and how often each warning was given."""
+    random = np.random.default_rng(zlib.crc32(str(design).encode()))
+    covered_count = 0
+    fired = Counter[str]()
     truth = np.polynomial.Polynomial([0.3, 2, -0.03][: design.degree + 1])
     x = np.repeat(np.linspace(1, 10, design.levels), design.repeats)
     for _ in range(count):
@@ -64,9 +74,9 @@ def measure(design: Design, count: int) -> tuple[float, Counter[str]]:
                 },
             }
         )
-        held += abs(result.outputs["x"].value - TRUTH) <= result.outputs["x"].U
+        covered_count += abs(result.outputs["x"].value - TRUTH) <= result.outputs["x"].U
         fired.update(w.code for w in result.warnings if not w.message.startswith("y:"))
-    return held / count, fired
+    return covered_count / count, fired
 
 
 def misses(coverage: float, fired: Counter[str], count: int) -> bool:
@@ -77,17 +87,18 @@ def misses(coverage: float, fired: Counter[str], count: int) -> bool:
 
 
 def main() -> None:
+    """Print the table, and exit with 1 if a limit is missed."""
     count = int(sys.argv[1]) if sys.argv[1:] else 10_000
     with ProcessPoolExecutor() as pool:
-        found = list(pool.map(measure, DESIGNS, [count] * len(DESIGNS)))
+        cells = list(pool.map(measure, DESIGNS, [count] * len(DESIGNS)))
     measuring.table(
         ["Fit", "Coverage", *(f"`{code}`" for code in CODES)],
         (
             [design, f"{coverage:.3f}", *(f"{100 * fired[code] / count:.1f} %" for code in CODES)]
-            for design, (coverage, fired) in zip(DESIGNS, found, strict=True)
+            for design, (coverage, fired) in zip(DESIGNS, cells, strict=True)
         ),
     )
-    sys.exit(any(misses(*cell, count) for cell in found))
+    sys.exit(any(misses(*cell, count) for cell in cells))
 
 
 if __name__ == "__main__":

@@ -20,20 +20,24 @@ print(column.mean(), column.std())
 
 
 def write_log(path: Path) -> None:
+    """Write a logger's CSV file, with a time stamp and two measured columns."""
     random = np.random.default_rng(1)
     with path.open("w", encoding="utf-8") as file:
         file.write("No,Time,Voltage (V),Air (°C)\n")
         for start in range(0, ROWS, 10_000):
-            volts, air = random.normal(10, 1e-4, 10_000), random.normal(23, 0.1, 10_000)
+            volts = random.normal(10, 1e-4, 10_000)
+            air = random.normal(23, 0.1, 10_000)
             for row, (volt, degrees) in enumerate(zip(volts, air, strict=True), start + 1):
                 time = f"{row // 3600 % 24:02}:{row // 60 % 60:02}:{row % 60:02}"
                 file.write(f"{row},2026-03-{1 + row // 86400:02} {time},{volt:.7f},{degrees:.2f}\n")
 
 
 def main() -> None:
+    """Time each reader, and print their table."""
     compile_bytecode()
     with tempfile.TemporaryDirectory() as name:
-        log, file = Path(name, "log.csv"), Path(name, "budget.yaml")
+        log = Path(name, "log.csv")
+        file = Path(name, "budget.yaml")
         write_log(log)
         file.write_text(BUDGET)
         work: dict[str, Callable[[], float]] = {
@@ -41,7 +45,8 @@ def main() -> None:
             "pandas with `usecols`": lambda: python("-c", PANDAS, log, ["Voltage (V)"]),
             "`budget run`": lambda: budget("run", file),
         }
-        seconds, memory = fastest(work), {name: run() for name, run in work.items()}
+        seconds = fastest(work)
+        memory = {name: run() for name, run in work.items()}
     table(
         ["Reader", "Seconds", "Peak MB", "Time ÷ pandas", "Memory ÷ pandas"],
         (

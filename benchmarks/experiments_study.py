@@ -1,7 +1,7 @@
 """How often a whole result's 95 % interval holds the truth, with `method: rules`.
 
-`python benchmarks/experiments_study.py [EXPERIMENTS]` prints the table of docs/figures.md, and
-exits with 1 if a cell is below 0.945 by more than three standard errors.
+`python benchmarks/experiments_study.py [EXPERIMENTS]` prints a table of
+docs/background/evidence.md, and exits with 1 if a cell is below 0.945 by three standard errors.
 
 Each simulated series goes through `type_a`. The result's U is that of `evaluate` on a series that
 the rules treat alike, and is shared by experiments whose terms have the same ratio within 2 %.
@@ -22,13 +22,17 @@ from scatters import LAWS
 from budget_engine import evaluate, type_a
 from budget_engine.model.results import Readings
 
-SIZES, RATIOS, LEAST = (2, 3, 5, 10, 20), (0.03, 0.1, 0.3, 0.5, 1, 3, 10), 0.945
+SIZES = (2, 3, 5, 10, 20)
+RATIOS = (0.03, 0.1, 0.3, 0.5, 1, 3, 10)
+LEAST = 0.945
 GROUPS = ((5, 5), (5, 5, 5), (5,) * 5, (2, 10), (2, 3, 12), (1, 2, 5, 5, 20))
 METHODS = ("rules", "welch-satterthwaite")
 
 
 @dataclass(frozen=True)
 class Cell:
+    """The outcome of simulating many experiments of one kind."""
+
     coverage: float
     classical: float  # by Welch-Satterthwaite; for groups, after an F test
     width: float  # the mean U over the classical one
@@ -41,8 +45,8 @@ class Cell:
 
 def _cell(errors: Any, widths: Any) -> Cell:
     widths = np.array(widths)
-    own, classical = (np.abs(errors)[:, None] <= widths).mean(axis=0)
-    return Cell(own, classical, widths[:, 0].mean() / widths[:, 1].mean(), len(widths))
+    coverage, classical = (np.abs(errors)[:, None] <= widths).mean(axis=0)
+    return Cell(coverage, classical, widths[:, 0].mean() / widths[:, 1].mean(), len(widths))
 
 
 def _random(*cell: object) -> np.random.Generator:
@@ -59,14 +63,18 @@ def _rounded(ratio: float) -> float:
 
 
 def beside_type_b(law: str, n: int, count: int, ratios: tuple[float, ...] = RATIOS) -> list[Cell]:
-    """A cell for each ratio of the Type B u to the estimator's sd, normal and then rectangular."""
-    random, examples = _random(law, n), dict[object, tuple[list[float], Readings]]()
+    """Simulate a series plus one Type B term, which is first normal and then rectangular.
+
+    There is a cell for each ratio of the Type B uncertainty to the estimator's standard deviation.
+    """
+    random = _random(law, n)
+    examples = dict[object, tuple[list[float], Readings]]()
     series = LAWS[law](random, (count, n)).tolist()
-    found = [type_a(readings, law=law) for readings in series]
-    kinds = [(each.method, round(each.k, 1)) for each in found]
-    for kind, readings, each in zip(kinds, series, found, strict=True):
-        examples.setdefault(kind, (readings, each))
-    errors = np.array([each.value for each in found])
+    estimates = [type_a(readings, law=law) for readings in series]
+    kinds = [(estimate.method, round(estimate.k, 1)) for estimate in estimates]
+    for kind, readings, estimate in zip(kinds, series, estimates, strict=True):
+        examples.setdefault(kind, (readings, estimate))
+    errors = np.array([estimate.value for estimate in estimates])
 
     @cache
     def factors(kind: object, shape: str, ratio: float) -> Any:
@@ -80,8 +88,8 @@ def beside_type_b(law: str, n: int, count: int, ratios: tuple[float, ...] = RATI
     for shape, draw in (("normal", LAWS["normal"]), ("rectangular", LAWS["uniform"])):
         for size in (ratio * errors.std() for ratio in ratios):
             widths = [
-                factors(kind, shape, _rounded(size / each.u)) * math.hypot(each.u, size)
-                for kind, each in zip(kinds, found, strict=True)
+                factors(kind, shape, _rounded(size / estimate.u)) * math.hypot(estimate.u, size)
+                for kind, estimate in zip(kinds, estimates, strict=True)
             ]
             other = draw(random, (count, 1))[:, 0]
             cells.append(_cell(errors + other * size / other.std(), widths))
@@ -89,7 +97,7 @@ def beside_type_b(law: str, n: int, count: int, ratios: tuple[float, ...] = RATI
 
 
 def two_series(n: int, count: int) -> list[Cell]:
-    """A cell for each size of the second series, and each ratio of its sd to the first's."""
+    """Simulate the sum of two series. There is a cell for each length and scatter of the second."""
 
     @cache
     def factors(m: int, ratio: float) -> Any:
@@ -101,7 +109,8 @@ def two_series(n: int, count: int) -> list[Cell]:
     for m in (2, 3, 5):
         for ratio in (0.1, 0.3, 1, 3):
             random = _random(n, m, ratio)
-            a, b = random.normal(0, 1, (count, n)), random.normal(0, ratio, (count, m))
+            a = random.normal(0, 1, (count, n))
+            b = random.normal(0, ratio, (count, m))
             us = (x.std(axis=1, ddof=1) / math.sqrt(x.shape[1]) for x in (a, b))
             widths = [
                 factors(m, _rounded(y / x)) * math.hypot(x, y) for x, y in zip(*us, strict=True)
@@ -111,21 +120,27 @@ def two_series(n: int, count: int) -> list[Cell]:
 
 
 def in_groups(sizes: tuple[int, ...], count: int) -> list[Cell]:
-    """A cell for each ratio of the sd between the groups to that within them."""
+    """Simulate groups. There is a cell for each ratio of the sd between groups to that within."""
     cells = []
     for between in (0, 0.7, 3):
-        random, errors, widths = _random(sizes, between), [], []
+        random = _random(sizes, between)
+        errors = []
+        widths = []
         for effects in random.normal(0, between, (count, len(sizes))):
             groups = [random.normal(x, 1, n).tolist() for x, n in zip(effects, sizes, strict=True)]
-            own, tested = (type_a({"groups": groups}, rules=p) for p in ("calibrated", "gum"))
-            errors.append([own.value, tested.value])
-            widths.append([own.U, tested.U])
-        held, means = (np.abs(errors) <= np.array(widths)).mean(axis=0), np.mean(widths, axis=0)
-        cells.append(Cell(held[0], held[1], means[0] / means[1], count))
+            calibrated, tested = (
+                type_a({"groups": groups}, rules=p) for p in ("calibrated", "gum")
+            )
+            errors.append([calibrated.value, tested.value])
+            widths.append([calibrated.U, tested.U])
+        coverages = (np.abs(errors) <= np.array(widths)).mean(axis=0)
+        means = np.mean(widths, axis=0)
+        cells.append(Cell(coverages[0], coverages[1], means[0] / means[1], count))
     return cells
 
 
 def main() -> None:
+    """Print the table, and exit with 1 if a cell misses the promised coverage."""
     count = int(sys.argv[1]) if sys.argv[1:] else 20_000
     with ProcessPoolExecutor() as pool:
         rows = {
@@ -140,7 +155,7 @@ def main() -> None:
             rows[f"groups of {', '.join(map(str, sizes))}"] = pool.submit(
                 in_groups, sizes, count // 2
             )
-        found = {name: row.result() for name, row in rows.items()}
+        cells_by_row = {name: row.result() for name, row in rows.items()}
     measuring.table(
         ["Readings", "Least coverage", "Least classical", "Width over classical"],
         (
@@ -150,10 +165,10 @@ def main() -> None:
                 f"{min(cell.classical for cell in cells):.3f}",
                 f"{min(c.width for c in cells):.2f} to {max(c.width for c in cells):.2f}",
             ]
-            for name, cells in found.items()
+            for name, cells in cells_by_row.items()
         ),
     )
-    sys.exit(any(cell.misses for cells in found.values() for cell in cells))
+    sys.exit(any(cell.misses for cells in cells_by_row.values() for cell in cells))
 
 
 if __name__ == "__main__":

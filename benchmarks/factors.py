@@ -21,16 +21,16 @@ DECLARED: dict[str, tuple[str, Any]] = {
 
 
 def _first_and_later(method: str, n: int) -> tuple[float, float]:
-    """Seconds beyond the mean's for the first call in a process, and in all for a later one."""
+    """Time a method's first call, less the time of the mean, and then the whole of a later call."""
     name, law = DECLARED[method]
     readings = LAWS[name](np.random.default_rng(1), (1, n))[0]
     plain = partial(budget_engine.type_a, readings)
-    own = partial(plain, law=law, policy={"method": method})
+    calibrated = partial(plain, law=law, policy={"method": method})
     mean = measuring.fastest({"": plain}, 3)[""]
     start = time.perf_counter()
-    own()
+    calibrated()
     first = time.perf_counter() - start
-    return first - mean, measuring.fastest({"": own}, 5)[""]
+    return first - mean, measuring.fastest({"": calibrated}, 5)[""]
 
 
 def factors() -> Iterator[list[str]]:
@@ -42,6 +42,7 @@ def factors() -> Iterator[list[str]]:
 
 
 def _planned(law: str, target: float) -> list[str]:
+    """Time one plan, and return its row of the table."""
     budget = {
         "outputs": {"y": {"model": "x + b"}},
         "inputs": {

@@ -15,7 +15,7 @@ Name = TypeVar("Name")
 
 
 def fastest(work: Mapping[Name, Callable[[], object]], repeats: int = 5) -> dict[Name, float]:
-    """Each one's best time in seconds. They take turns, so a busy spell slows all alike."""
+    """Return the best time of each action, in seconds. They take turns, so load slows all alike."""
     best = dict.fromkeys(work, float("inf"))
     for _ in range(repeats):
         for name, action in work.items():
@@ -26,13 +26,13 @@ def fastest(work: Mapping[Name, Callable[[], object]], repeats: int = 5) -> dict
 
 
 def afresh(action: Callable[..., Name], *arguments: object) -> Name:
-    """In a new interpreter, whose caches are empty."""
+    """Call `action` in a new interpreter, whose caches are empty."""
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         return pool.submit(action, *arguments).result()
 
 
 def compile_bytecode() -> None:
-    """As pip does on installing; without it, start-up times are the compiler's."""
+    """Compile the modules as pip does. Otherwise a start-up time would include compiling."""
     import budget_engine
 
     for folder in {Path(budget_engine.__file__).parent, *map(Path, sys.path[1:])}:

@@ -55,12 +55,15 @@ RUNNERS = {
 
 
 def speeds() -> Iterator[list[str]]:
+    """Yield a row for each model, with the time that each runner needs for one trial."""
     for name, (model, trials) in WORK.items():
-        spreads = {who: run(model, 200_000) for who, run in RUNNERS.items()}  # warms up, too
-        for who, u in spreads.items():
+        spreads = {runner: run(model, 200_000) for runner, run in RUNNERS.items()}  # warms up, too
+        for runner, u in spreads.items():
             if abs(u / spreads["plain NumPy"] - 1) > 0.02:
-                print(f"{who} gives u = {u:.4g} on {name}, and NumPy {spreads['plain NumPy']:.4g}")
-        work = {who: partial(run, model, trials) for who, run in RUNNERS.items()}
+                print(
+                    f"{runner} gives u = {u:.4g} on {name}, and NumPy {spreads['plain NumPy']:.4g}"
+                )
+        work = {runner: partial(run, model, trials) for runner, run in RUNNERS.items()}
         times = measuring.fastest(work, 3)
         lead = min(times["MetroloPy"], times["Suncal"]) / times["Budget Engine"]
         costs = [f"{seconds / trials * 1e9:.0f} ns" for seconds in times.values()]

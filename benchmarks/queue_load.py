@@ -28,7 +28,9 @@ from budget_engine.montecarlo.validation import Validation
 FILE = measuring.ROOT / "examples" / "hygrometer.yaml"
 BUDGET = [sys.executable, "-m", "budget_engine"]
 GAUGE = measuring.ROOT / "examples" / "published" / "gum-h1.yaml"
-JOBS, SUBMITTERS, SMALL = 200, 8, 10**6
+JOBS = 200
+SUBMITTERS = 8
+SMALL = 10**6
 
 
 def budget(*arguments: object) -> str:
@@ -40,14 +42,15 @@ def budget(*arguments: object) -> str:
 
 @contextmanager
 def running(command: list[str], folder: Path, ready: str) -> Iterator[None]:
+    """Run a command until the block ends. The block starts once its log holds the text `ready`."""
     with (
         tempfile.NamedTemporaryFile("w", dir=folder) as log,
         subprocess.Popen(command, stdout=log, stderr=log, cwd=folder) as process,
     ):
         try:
-            while ready not in (said := Path(log.name).read_text()):
+            while ready not in Path(log.name).read_text():
                 if process.poll() is not None:
-                    raise RuntimeError(said)
+                    raise RuntimeError(Path(log.name).read_text())
                 time.sleep(0.1)
             yield
         finally:
@@ -56,6 +59,7 @@ def running(command: list[str], folder: Path, ready: str) -> Iterator[None]:
 
 @contextmanager
 def redis_and_worker(folder: Path) -> Iterator[str]:
+    """Start Redis and one Celery worker, and yield the URL of that Redis."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     compose = yaml.safe_load((measuring.ROOT / "docker-compose.yml").read_text())
@@ -70,7 +74,7 @@ def redis_and_worker(folder: Path) -> Iterator[str]:
 
 
 def cpu_seconds(folder: Path) -> dict[str, float]:
-    """Of the commands that have ended, and of each server and worker, which run in `folder`."""
+    """Return the CPU time of the finished commands, and of each process that runs in `folder`."""
     spent = {"commands": sum(os.times()[2:4])}
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
@@ -81,6 +85,7 @@ def cpu_seconds(folder: Path) -> dict[str, float]:
 
 
 def one_job(url: str, folder: Path, trials: int, repeats: int) -> None:
+    """Time one validation directly, through Celery and through the local queue."""
     settings = (FILE, "--trials", trials, "--seed", 1)
 
     def queued(broker: str) -> str:
@@ -92,18 +97,20 @@ def one_job(url: str, folder: Path, trials: int, repeats: int) -> None:
         "Celery": lambda: queued(url),
         "local queue": lambda: queued(""),
     }
-    times, outputs = {name: list[tuple[float, float]]() for name in ways}, set()
+    times = {name: list[tuple[float, float]]() for name in ways}
+    outputs = set()
     for _ in range(repeats):
         for name, way in ways.items():
-            before, start = cpu_seconds(folder), time.perf_counter()
+            before = cpu_seconds(folder)
+            start = time.perf_counter()
             outputs.add(way())
             wall = time.perf_counter() - start
-            cpu = sum(now - before.get(who, 0) for who, now in cpu_seconds(folder).items())
+            cpu = sum(now - before.get(process, 0) for process, now in cpu_seconds(folder).items())
             times[name].append((wall, cpu))
         time.sleep(3)  # until the idle local runner has left
     if len(outputs) > 1:
         raise RuntimeError("the results differ")
-    best = {name: min(found) for name, found in times.items()}
+    best = {name: min(timings) for name, timings in times.items()}
     wall, cpu = best["`budget validate`"]
     measuring.table(
         [f"One job of {trials:,} trials", "Seconds", "Ratio", "CPU seconds", "Ratio"],
@@ -115,6 +122,8 @@ def one_job(url: str, folder: Path, trials: int, repeats: int) -> None:
 
 
 def many_jobs(broker: str) -> list[object]:
+    """Submit many jobs at once. Return how many finished, and the seconds that they took."""
+
     def submit(seed: int) -> list[str]:
         files = [GAUGE] * (JOBS // SUBMITTERS)
         return budget(
@@ -145,20 +154,23 @@ def disk_sync(folder: Path) -> float:
 
 
 def chunk_cost(url: str, folder: Path, trials: int) -> None:
-    """All that Redis does during a job, Celery's messages and the waiting included, by chunk."""
+    """Measure all that Redis does during a job, and divide it by the number of chunks."""
     client: Any = redis.Redis.from_url(url)
     with seal.opened(FILE) as sealed:
         chunks = Validation(sealed, trials, 1).chunk_count
     job = budget("submit", FILE, "--trials", trials, "--seed", 1, "--broker", url).strip()
-    before, start = client.info("all"), time.perf_counter()
+    before = client.info("all")
+    start = time.perf_counter()
     budget("result", job, "--wait", "--broker", url)
-    after, seconds = client.info("all"), (time.perf_counter() - start) * cores() / chunks
+    after = client.info("all")
+    seconds = (time.perf_counter() - start) * cores() / chunks
 
-    def each(*keys: str) -> float:
+    def per_chunk(*keys: str) -> float:
         return float(sum(after[key] - before[key] for key in keys) / chunks)
 
-    cpu, sync = each("used_cpu_sys", "used_cpu_user"), disk_sync(folder)
-    size = each("total_net_input_bytes", "total_net_output_bytes")
+    cpu = per_chunk("used_cpu_sys", "used_cpu_user")
+    sync = disk_sync(folder)
+    size = per_chunk("total_net_input_bytes", "total_net_output_bytes")
     scripts = (after["cmdstat_evalsha"]["calls"] - before["cmdstat_evalsha"]["calls"]) / chunks
     measuring.table(
         ["A chunk", "Cost", "Processes that would fill it"],
@@ -176,6 +188,7 @@ def chunk_cost(url: str, folder: Path, trials: int) -> None:
 
 
 def main() -> None:
+    """Print the three tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=float, default=1e9)
     parser.add_argument("--repeats", type=int, default=3)

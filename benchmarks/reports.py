@@ -18,17 +18,19 @@ FORMATS = ("pdf", "html", "md", "xlsx")
 
 def thirty_points(step: int = 10) -> dict[str, Any]:
     """The certificate template, from −40 °C to 250 °C."""
-    made: dict[str, Any] = yaml.safe_load((ROOT / "examples/certificate.yaml").read_bytes())
+    content: dict[str, Any] = yaml.safe_load((ROOT / "examples/certificate.yaml").read_bytes())
     rng = np.random.default_rng(1)
-    made["title"], made["points"] = "Digital thermometer, −40 °C to 250 °C", []
+    content["title"] = "Digital thermometer, −40 °C to 250 °C"
+    content["points"] = []
     for t in range(-40, 260, step):
         readings = (t + 0.0006 * t + rng.normal(0, 0.012, 10)).round(2).tolist()
         inputs = {"reference": {"value": t}, "indication": {"readings": readings}}
-        made["points"].append({"name": f"{t} °C".replace("-", "−"), "inputs": inputs})
-    return made
+        content["points"].append({"name": f"{t} °C".replace("-", "−"), "inputs": inputs})
+    return content
 
 
 def sixty_inputs() -> dict[str, Any]:
+    """Return a budget that sums 60 inputs with long names."""
     laws = ("normal", "rectangular", "triangular", "arcsine")
     inputs = {
         f"correction_for_the_thermal_gradient_along_segment_{n}": {
@@ -44,14 +46,15 @@ def sixty_inputs() -> dict[str, Any]:
 
 
 def main(folder: Path) -> None:
+    """Time each format for four budgets, and print the tables."""
     compile_bytecode()
     files = {
         "GUM H.1": ROOT / "examples/published/gum-h1.yaml",
         "Hygrometer": ROOT / "examples/basic.yaml",
     }
-    for name, made in (("30 points", thirty_points()), ("60 inputs", sixty_inputs())):
+    for name, content in (("30 points", thirty_points()), ("60 inputs", sixty_inputs())):
         files[name] = folder / f"{name.replace(' ', '-')}.yaml"
-        files[name].write_bytes(yaml.safe_dump(made, sort_keys=False, encoding="utf-8"))
+        files[name].write_bytes(yaml.safe_dump(content, sort_keys=False, encoding="utf-8"))
     rows = []
     for name, file in files.items():
         record = folder / f"{file.stem}.json"
@@ -66,6 +69,7 @@ def main(folder: Path) -> None:
 
 
 def many_points(folder: Path) -> None:
+    """Time the PDF documents of a calibration at 300 points."""
     file = folder / "300-points.yaml"
     file.write_bytes(yaml.safe_dump(thirty_points(1), sort_keys=False, encoding="utf-8"))
     work = {"`budget run`": partial(budget, "run", file)}

@@ -29,6 +29,8 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Model:
+    """A formula and its inputs, in a form from which each runner can state it."""
+
     formula: str
     inputs: dict[str, Quantity]
 
@@ -36,6 +38,8 @@ class Model:
         return eval(self.formula, {}, values)  # the benchmark's own text, never a user's
 
     def as_budget(self) -> dict[str, Any]:
+        """Return the model as a budget for Budget Engine."""
+
         def keys(x: Quantity) -> dict[str, Any]:
             if x.law in ("normal", "t"):
                 return {"standard": x.size} | ({"dof": x.shape} if x.shape else {})
@@ -54,6 +58,7 @@ def budget_engine_run(model: Model, trials: int) -> float:
 
 
 def metrolopy_run(model: Model, trials: int) -> float:
+    """Simulate the model with MetroloPy, and return its standard uncertainty."""
     import metrolopy as uc
 
     laws: dict[str, Callable[[Quantity], Any]] = {
@@ -64,16 +69,18 @@ def metrolopy_run(model: Model, trials: int) -> float:
         "curvilinear": lambda x: uc.CurvlinearTrapDist(x.value, x.size, x.shape),
     }
     y = model.of({name: uc.gummy(laws[x.law](x)) for name, x in model.inputs.items()})
-    y.p, y.cimethod = 0.95, "symmetric"
+    y.p = 0.95
+    y.cimethod = "symmetric"
     y.sim(trials)
     assert y.cisim
     return float(y.usim)
 
 
 def suncal_run(model: Model, trials: int) -> float:
+    """Simulate the model with Suncal, and return its standard uncertainty."""
     import suncal
 
-    theirs = suncal.Model(f"y = {model.formula}")
+    suncal_model = suncal.Model(f"y = {model.formula}")
     for name, x in model.inputs.items():
         keys = {
             "normal": {"dist": "normal", "std": x.size},
@@ -82,8 +89,8 @@ def suncal_run(model: Model, trials: int) -> float:
             "arcsine": {"dist": "arcsine", "a": x.size},
             "curvilinear": {"dist": "curvtrap", "a": x.size, "d": x.shape},
         }
-        theirs.var(name).measure(x.value).typeb(**keys[x.law])
-    result = theirs.monte_carlo(trials)
+        suncal_model.var(name).measure(x.value).typeb(**keys[x.law])
+    result = suncal_model.monte_carlo(trials)
     result.expand("y", conf=0.95)
     return float(result.uncertainty["y"])
 
@@ -108,8 +115,9 @@ def numpy_run(model: Model, trials: int) -> float:
 def drawing_alone(model: Model, trials: int) -> float:
     """NumPy's fastest generator filling one reused block, once for each input; no arithmetic."""
 
-    def share(seed: int) -> None:
-        rng, block = np.random.Generator(np.random.SFC64(seed)), np.empty(2**16)
+    def draw_on_one_thread(seed: int) -> None:
+        rng = np.random.Generator(np.random.SFC64(seed))
+        block = np.empty(2**16)
         for _ in range(round(trials / THREADS / len(block))):
             for x in model.inputs.values():
                 if x.law == "t":
@@ -121,5 +129,5 @@ def drawing_alone(model: Model, trials: int) -> float:
                         rng.random(out=block)
 
     with ThreadPoolExecutor(THREADS) as pool:
-        list(pool.map(share, range(THREADS)))
+        list(pool.map(draw_on_one_thread, range(THREADS)))
     return math.nan

@@ -30,16 +30,23 @@ class Answer:
 
 
 class Service:
-    """On a free port of the loopback. Its log and its local queue lie beside the folder."""
+    """A service on a free local port. Its log and its queue are kept beside the served folder."""
 
     def __init__(self, folder: Path, *options: object, **environment: str) -> None:
-        self.folder, self.log = folder, folder.with_suffix(".log")
-        own = {key: value for key, value in os.environ.items() if not key.startswith("BUDGET_")}
-        own |= {"BUDGET_HOME": str(folder.with_suffix(".home")), **environment}
+        self.folder = folder
+        self.log = folder.with_suffix(".log")
+        variables = {
+            key: value for key, value in os.environ.items() if not key.startswith("BUDGET_")
+        }
+        variables |= {"BUDGET_HOME": str(folder.with_suffix(".home")), **environment}
         command = [sys.executable, "-m", "budget_engine", "serve", folder, "--port", 0, *options]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                list(map(str, command)), stdout=subprocess.PIPE, stderr=log, env=own, text=True
+                list(map(str, command)),
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=variables,
+                text=True,
             )
         assert self.process.stdout
         self.link = self.process.stdout.readline().strip()
@@ -50,20 +57,25 @@ class Service:
     def ask(
         self, method: str, route: str, body: Any = None, headers: Mapping[str, str] | None = None
     ) -> Answer:
+        """Send one request with the token, and return the answer."""
         content = json.dumps(body, default=str) if isinstance(body, dict) else body
-        with closing(HTTPConnection("127.0.0.1", self.port, 120)) as line:
-            own = {"Authorization": f"Bearer {self.token}", **(headers or {})}
-            line.request(
-                method, route, content.encode() if isinstance(content, str) else content, own
+        with closing(HTTPConnection("127.0.0.1", self.port, 120)) as connection:
+            all_headers = {"Authorization": f"Bearer {self.token}", **(headers or {})}
+            connection.request(
+                method,
+                route,
+                content.encode() if isinstance(content, str) else content,
+                all_headers,
             )
-            response = line.getresponse()
+            response = connection.getresponse()
             return Answer(response.status, response.headers, response.read())
 
     def close(self) -> None:
         if self.process.poll() is None:
-            found = self.ask("GET", "/api/jobs")
-            for job in found.json if found.status == 200 else ():
-                self.ask("POST", f"/api/jobs/{job['id']}/cancel")
+            answer = self.ask("GET", "/api/jobs")
+            if answer.status == 200:
+                for job in answer.json:
+                    self.ask("POST", f"/api/jobs/{job['id']}/cancel")
             self.process.terminate()
         self.process.communicate(timeout=30)
 

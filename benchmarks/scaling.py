@@ -32,8 +32,8 @@ def with_points(count: int, folder: Path) -> str:
     ]
     for volts in range(1, count + 1):
         readings = RNG.normal(volts, 1e-4, 5).round(6).tolist()
-        own = f"reference: {{value: {volts}}}, shown: {{readings: {readings}}}"
-        lines.append(f"  - {{name: {volts} V, inputs: {{{own}}}}}")
+        inputs = f"reference: {{value: {volts}}}, shown: {{readings: {readings}}}"
+        lines.append(f"  - {{name: {volts} V, inputs: {{{inputs}}}}}")
     return "\n".join(lines)
 
 
@@ -52,8 +52,10 @@ GROWTH: dict[str, tuple[Callable[[int, Path], str], int]] = {
 
 
 def _beyond_start_up(tiny: Path, path: Path) -> float:
+    """Run a tiny budget to load the modules, and then return the seconds that `path` takes."""
     for file in (tiny, path):
-        sys.argv, start = ["budget", "run", str(file)], time.perf_counter()
+        sys.argv = ["budget", "run", str(file)]
+        start = time.perf_counter()
         try:
             with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
                 main()
@@ -63,7 +65,8 @@ def _beyond_start_up(tiny: Path, path: Path) -> float:
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    for what, (text, small) in GROWTH.items():
+    """Yield a row for each thing that grows, with the times for few and for ten times as many."""
+    for growing, (text, small) in GROWTH.items():
         paths = {count: folder / f"{count}.yaml" for count in (5, small, 10 * small)}
         for count, path in paths.items():
             path.write_text(text(count, folder), encoding="utf-8")
@@ -72,7 +75,7 @@ def rows(folder: Path) -> Iterator[list[str]]:
             for count in (small, 10 * small)
         )
         sizes = [f"{small:,}: {few:.2f} s", f"{10 * small:,}: {many:.2f} s"]
-        yield [what, *sizes, f"{many / few:.1f}"]
+        yield [growing, *sizes, f"{many / few:.1f}"]
 
 
 if __name__ == "__main__":

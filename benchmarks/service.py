@@ -12,13 +12,15 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import measuring
 from running_service import Service, chromium
 
 GAUGE = (measuring.ROOT / "examples/published/gum-h1.yaml").read_text("utf-8")
-CLIENTS, ROUNDS = 20, 15
+CLIENTS = 20
+ROUNDS = 15
 EDIT = """async ([text, shown]) => {
   const [area, view] = ["text", "result-view"].map((id) => document.getElementById(id));
   const start = performance.now();
@@ -31,13 +33,13 @@ EDIT = """async ([text, shown]) => {
 
 
 def with_length(nanometres: int) -> str:
-    """The result is the standard's length and 215 nm."""
+    """Return GUM H.1 with this length of the standard. Its result is 215 nm longer."""
     assert "50.000623" in GAUGE
     return GAUGE.replace("50.000623", f"{nanometres / 1e6:.6f}")
 
 
 def edits(service: Service) -> list[float]:
-    """From the input event to the frame after the one that has the new statement, in ms."""
+    """Return the milliseconds from each edit until its result is on the screen."""
     (service.folder / "gauge.yaml").write_text(GAUGE, "utf-8")
     with chromium() as browser:
         page = browser.new_page()
@@ -49,17 +51,19 @@ def edits(service: Service) -> list[float]:
 
 
 def client(service: Service, number: int) -> list[tuple[bool, float]]:
-    """Each has budgets of its own, so that an answer that went astray would show."""
-    found = []
-    for length in range(first := 50_002_000 + number * ROUNDS, first + ROUNDS):
+    """Send budgets that no other client sends. Return each answer's rightness and its time."""
+    outcomes = []
+    first = 50_002_000 + number * ROUNDS
+    for length in range(first, first + ROUNDS):
         start = time.perf_counter()
         answer = service.ask("POST", "/api/evaluate", with_length(length))
         value = answer.json["outputs"]["l"]["value"] if answer.status == 200 else math.nan
-        found.append((abs(value - length - 215) < 1e-3, 1000 * (time.perf_counter() - start)))
-    return found
+        outcomes.append((abs(value - length - 215) < 1e-3, 1000 * (time.perf_counter() - start)))
+    return outcomes
 
 
 def main(folder: Path) -> bool:
+    """Print the table, and return whether the answers were right and fast enough."""
     measuring.compile_bytecode()
     folder.mkdir()
     work = {
@@ -71,7 +75,7 @@ def main(folder: Path) -> bool:
         job = service.ask("POST", "/api/jobs?trials=1e11", GAUGE).json["id"]
         while not service.ask("GET", f"/api/jobs/{job}").json["progress"]:
             time.sleep(0.2)
-        answers = [one for own in pool.map(partial(client, service), range(CLIENTS)) for one in own]
+        answers = list(chain.from_iterable(pool.map(partial(client, service), range(CLIENTS))))
         running = service.ask("GET", f"/api/jobs/{job}").json["state"] == "running"
     rows = {
         "An edit, until it is on the screen": typed,
@@ -82,9 +86,9 @@ def main(folder: Path) -> bool:
         (
             [
                 name,
-                f"{(middle := statistics.median(times)):.0f} ms",
+                f"{statistics.median(times):.0f} ms",
                 f"{max(times):.0f} ms",
-                f"{middle / command:.2f}",
+                f"{statistics.median(times) / command:.2f}",
             ]
             for name, times in rows.items()
         ),

@@ -23,6 +23,7 @@ print(length, reporting.k_factor(length.df, 99) * length.u, reporting.budget(len
 
 
 def beside(other: Path, budget: Path) -> None:
+    """Time this release and the `budget` command of another, and print their table."""
     commands = {"this": Path(sys.executable).with_name("budget"), "other": other}
     rows = []
     for words in (["run"], ["validate", "--trials", "1e8", "--seed", "1"]):
@@ -30,9 +31,14 @@ def beside(other: Path, budget: Path) -> None:
             name: partial(subprocess.run, [command, *words, budget], capture_output=True)
             for name, command in commands.items()
         }
-        ours, theirs = measuring.fastest(work, 10).values()
+        seconds, other_seconds = measuring.fastest(work, 10).values()
         rows.append(
-            [f"`{' '.join(words[:3])}`", f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"]
+            [
+                f"`{' '.join(words[:3])}`",
+                f"{seconds:.2f} s",
+                f"{other_seconds:.2f} s",
+                f"{seconds / other_seconds:.2f}",
+            ]
         )
     measuring.table(["GUM H.1", "This release", "The other", "Ratio"], rows)
 
@@ -44,8 +50,8 @@ if __name__ == "__main__":
         "ours": lambda: measuring.budget("run", budget),
         "GTC": lambda: measuring.python("-c", GTC_SCRIPT),
     }
-    ours, theirs = measuring.fastest(work, 10).values()
-    row = [f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"]
+    seconds, other_seconds = measuring.fastest(work, 10).values()
+    row = [f"{seconds:.2f} s", f"{other_seconds:.2f} s", f"{seconds / other_seconds:.2f}"]
     measuring.table(["`budget run`", "GTC script", "Ratio"], [row])
     if sys.argv[1:]:
         beside(Path(sys.argv[1]), budget)

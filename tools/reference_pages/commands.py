@@ -29,6 +29,7 @@ def page() -> str:
 
 
 def _section(name: str, command: Any) -> list[str]:
+    """Describe one command: its usage line, its help text, and its arguments and options."""
     context = typer.Context(command, info_name=f"budget {name}")
     usage = " ".join([f"budget {name}", *command.collect_usage_pieces(context)])
     parts = [f"## budget {name}", markdown.code_block("text", usage)]

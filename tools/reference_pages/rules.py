@@ -45,6 +45,7 @@ def page() -> str:
 
 
 def _pack(pack: sealed.Pack) -> list[str]:
+    """Describe one built-in pack, with a table for each of its three lists of rules."""
     guards = markdown.code_list(f"{key}: {value}" for key, value in pack.guards)
     return [
         f"## The pack `{pack.name}`",
