@@ -1,4 +1,8 @@
-"""Writing to a terminal, a pipe or a file, whatever its encoding and whoever closes it."""
+"""Printing to a terminal, a pipe or a file.
+
+Results go to standard output. Notes, warnings, errors and progress go to standard error. Printing
+works in any encoding, and also when the reader has closed the pipe.
+"""
 
 import codecs
 import errno
@@ -20,90 +24,128 @@ from budget_engine.errors import BudgetError
 if TYPE_CHECKING:
     from budget_engine.model.sealed import Notice
 
-ANSWER_IS_NO, BAD_INPUT, QUEUE_FAILED, FAULT = 1, 2, 3, 70
+# The exit statuses, other than 0.
+ANSWER_IS_NO = 1
+BAD_INPUT = 2
+QUEUE_FAILED = 3
+INTERNAL_ERROR = 70  # EX_SOFTWARE in sysexits.h
+
+# Tables need a certain width, and very long lines are hard to read.
+_MIN_COLUMNS = 60
+_MAX_COLUMNS = 120
 
 
 class OutputLost(BudgetError):
     """Standard output cannot be written to."""
 
 
-def prepare() -> None:
-    codecs.register_error("spell-out", spelling.on_error)
+def configure_streams() -> None:
+    """Make both output streams spell out any character that their encoding lacks."""
+    codecs.register_error("spell-out", spelling.handle_encoding_error)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell-out")
 
 
 def width() -> int:
-    return min(max(shutil.get_terminal_size().columns, 60), 120)
+    """Return the number of columns to which text is wrapped."""
+    return min(max(shutil.get_terminal_size().columns, _MIN_COLUMNS), _MAX_COLUMNS)
 
 
-def _write(stream: TextIO | None, text: str) -> None:
+def _write_line(stream: TextIO | None, text: str) -> None:
+    """Write the text and a line break, and flush the stream.
+
+    Raises OutputLost if standard output fails. A closed pipe is no error, so that the command
+    keeps its own exit status after `| head`. A failure of standard error is ignored.
+    """
     if stream is None:
         return
     try:
-        stream.write(spelling.fitted(text, getattr(stream, "encoding", None) or "utf-8") + "\n")
+        encoding = getattr(stream, "encoding", None) or "utf-8"
+        stream.write(spelling.fit_to_encoding(text, encoding) + "\n")
         stream.flush()
     except OSError as error:
-        silence(stream)
-        if stream is sys.stdout and not is_closed_pipe(error):
+        redirect_to_null(stream)
+        if stream is sys.stdout and not _is_closed_pipe(error):
             raise OutputLost(
                 f"cannot write the output ({error.strerror}); free some space, or send it elsewhere"
             ) from None
 
 
-def is_closed_pipe(error: OSError) -> bool:
-    """As with `| head`, where the exit status is still the command's own."""
+def _is_closed_pipe(error: OSError) -> bool:
+    """Return whether the error means that the reader closed the pipe. Windows says EINVAL."""
     return error.errno == errno.EPIPE or (error.errno == errno.EINVAL and sys.platform == "win32")
 
 
-def silence(stream: TextIO) -> None:
-    """Else Python would try once more on leaving, and fail."""
+def redirect_to_null(stream: TextIO) -> None:
+    """Send a broken stream to the null device, or Python would flush it at exit and fail again."""
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def show(lines: str | Iterable[str]) -> None:
-    _write(sys.stdout, printable(lines if isinstance(lines, str) else "\n".join(lines)))
+def print_text(lines: str | Iterable[str]) -> None:
+    """Print a text, or several lines, to standard output. Control characters are escaped."""
+    text = lines if isinstance(lines, str) else "\n".join(lines)
+    _write_line(sys.stdout, printable(text))
 
 
-def show_json(data: object) -> None:
-    unicode = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"
+def print_json(data: object) -> None:
+    """Print data as JSON to standard output.
+
+    The JSON is pure ASCII, with escapes, if the output is not UTF-8 or if the data holds a
+    character that is not safe to print.
+    """
+    encoding = getattr(sys.stdout, "encoding", None) or "ascii"
+    is_utf8 = codecs.lookup(encoding).name == "utf-8"
     text = json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False)
-    if not unicode or printable(text) != text:
+    if not is_utf8 or printable(text) != text:
         text = json.dumps(data, indent=2, allow_nan=False)
-    _write(sys.stdout, text)
+    _write_line(sys.stdout, text)
 
 
-def note(text: str) -> None:
-    """To standard error: wrapped on a terminal, and else on one line, for logs and searches."""
+def _stderr_is_terminal() -> bool:
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
+def print_note(text: str) -> None:
+    """Print a message to standard error.
+
+    On a terminal the message is wrapped. Elsewhere it stays on one line, so that it is easy to
+    find in a log.
+    """
     text = one_line(text)
-    if sys.stderr and sys.stderr.isatty():
+    if _stderr_is_terminal():
         text = textwrap.fill(
             text, width(), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
         )
-    _write(sys.stderr, text)
+    _write_line(sys.stderr, text)
 
 
-def caution(message: str) -> None:
-    note(f"warning: {message}")
+def print_warning(message: str) -> None:
+    """Print one warning to standard error."""
+    print_note(f"warning: {message}")
 
 
-def warn(notices: Iterable["Notice"], file: Path | None = None) -> None:
+def print_warnings(notices: Iterable["Notice"], file: Path | None = None) -> None:
+    """Print each warning to standard error, after the name of `file` if one is given."""
     for notice in notices:
-        caution(f"{file}: {notice.message}" if file else notice.message)
+        print_warning(f"{file}: {notice.message}" if file else notice.message)
 
 
-def fail(error: Exception) -> None:
+def print_error(error: Exception) -> None:
+    """Print an error to standard error, with one line for each mistake in a BudgetError."""
     lines = error.lines() if isinstance(error, BudgetError) else [str(error)]
     for line in lines:
-        note(f"error: {line}")
+        print_note(f"error: {line}")
 
 
 @contextmanager
-def progress(description: str, shown: bool = True) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the share done. The bar shows on a terminal only."""
-    if not (shown and sys.stderr and sys.stderr.isatty()):
+def progress_bar(description: str, enabled: bool = True) -> Iterator[Callable[[float], None]]:
+    """Show a progress bar, and yield a function that moves it to a fraction from 0 to 1.
+
+    The bar is shown only on a terminal. Elsewhere the function does nothing.
+    """
+    if not (enabled and _stderr_is_terminal()):
         yield lambda _: None
         return
     from rich.console import Console
@@ -111,4 +153,4 @@ def progress(description: str, shown: bool = True) -> Iterator[Callable[[float],
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=1)
-        yield lambda share: bar.update(task, completed=share)
+        yield lambda fraction: bar.update(task, completed=fraction)

@@ -1,8 +1,8 @@
-"""`budget inspect` and `budget profile`, which read a data file without a budget."""
+"""The commands `budget inspect` and `budget profile`, which read a data file without a budget."""
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,41 +10,117 @@ from budget_engine.cli import console, options
 from budget_engine.errors import BudgetError, quoted
 from budget_engine.operations import saving
 
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")]
-Header = Annotated[str | None, typer.Option(metavar="ROW", help="The row of titles, or none.")]
-Rows = Annotated[str | None, typer.Option(metavar="2-999", help="The rows to read.")]
+if TYPE_CHECKING:
+    from budget_engine.model.sealed import Profile
+
+# Each of these options has the name of the key that does the same in a budget file.
+Sheet = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Read this sheet of the workbook. Give its name or number."),
+]
+Header = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ROW",
+        help="Take the column titles from this row, such as 8, or from these rows, such as 7-8. "
+        "Write none if the file has no titles.",
+    ),
+]
+Rows = Annotated[
+    str | None,
+    typer.Option(
+        metavar="2-999",
+        help="Read only these rows. The first row of the file is row 1. Write 12- to read from "
+        "row 12 to the end.",
+    ),
+]
 Where = Annotated[
     list[str] | None,
-    typer.Option(metavar="COLUMN=VALUE", help="Only the rows that match. A range is FROM..TO."),
+    typer.Option(
+        metavar="COLUMN=VALUE",
+        help="Read only the rows that have this value in this column, such as Channel=101. For a "
+        "range of values, write COLUMN=FROM..TO. You can repeat this option for other columns.",
+    ),
 ]
-Sign = Annotated[str | None, typer.Option(metavar="C", help="The column of signs, or none.")]
-Hidden = Annotated[str | None, typer.Option(metavar="skip|read", help="Hidden and filtered rows.")]
+Sign = Annotated[
+    str | None,
+    typer.Option(
+        metavar="C",
+        help="Take the sign (+ or -) of each reading from this column. Some balances print the "
+        "sign apart from the digits. Write none if no column holds signs.",
+    ),
+]
+Hidden = Annotated[
+    str | None,
+    typer.Option(
+        metavar="skip|read",
+        help="Choose whether to skip or to read the rows that are hidden or filtered out in a "
+        "workbook. Without this option, they are read and you get a warning.",
+    ),
+]
 Pool = Annotated[
-    bool, typer.Option("--pool", help="The rows belong together, whatever parts them.")
+    bool,
+    typer.Option(
+        "--pool",
+        help="Treat the rows as one series of readings, even if notes or labels divide them.",
+    ),
 ]
-Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
+Decimal = Annotated[
+    str | None,
+    typer.Option(
+        metavar="point|comma",
+        help="Say whether the numbers have a decimal point (1.5) or a decimal comma (1,5).",
+    ),
+]
 Delimiter = Annotated[
-    str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab, space, bar or none.")
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Say what separates the columns in a text file. Write comma, semicolon, tab, space, "
+        "bar or none.",
+    ),
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="As in cp1250.")]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Read a text file in this character encoding, such as cp1250. Use this option if "
+        "some letters or symbols look wrong.",
+    ),
+]
 
 
-def _conditions(written: list[str] | None) -> dict[str, object] | None:
-    found: dict[str, object] = {}
-    for condition in written or ():
-        name, equals, value = condition.partition("=")
-        if not equals or name in found:
+def _parse_where_options(where_options: list[str] | None) -> dict[str, object] | None:
+    """Convert the `--where` options to the value of a budget's `where` key.
+
+    `Channel=101` becomes {"Channel": "101"}, and `t=1..5` becomes {"t": {"from": "1", "to": "5"}}.
+    Either end of a range may be left out. Returns None if there are no options.
+    """
+    conditions: dict[str, object] = {}
+    for option in where_options or ():
+        column, equals_sign, value = option.partition("=")
+        if not equals_sign or column in conditions:
             raise BudgetError(
-                f"cannot read --where {quoted(condition)}; write Channel=101, once for each column"
+                f"cannot read --where {quoted(option)}; write Channel=101, once for each column"
             )
-        low, dots, high = value.partition("..")
-        ends = {word: end for word, end in (("from", low), ("to", high)) if end}
-        found[name] = ends if dots else value
-    return found or None
+        if ".." in value:
+            low, _, high = value.partition("..")
+            ends = {"from": low, "to": high}
+            conditions[column] = {key: end for key, end in ends.items() if end}
+        else:
+            conditions[column] = value
+    return conditions or None
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or a workbook.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Give the name of a data file. It can be a CSV file, a text file or a workbook "
+            "(.xlsx, .xls or .ods).",
+        ),
+    ],
     sheet: Sheet = None,
     header: Header = None,
     rows: Rows = None,
@@ -57,7 +133,17 @@ def inspect(
     encoding: Encoding = None,
     format: options.TextOrJson = options.Format.text,
 ) -> None:
-    """Show a data file as it is read, and the keys that select each column."""
+    """Show how the program reads a data file.
+
+    Use this command before you use a data file in a budget. For each column of readings, it shows
+    some values, the unit, and a line that you can copy into your budget. You need the options
+    only if the file is not read as you want.
+
+    \b
+    Examples:
+      budget inspect readings.csv
+      budget inspect log.xlsx --sheet 2 --where Channel=101
+    """
     from budget_engine.documents.terminal import data_files
     from budget_engine.operations import tables
 
@@ -65,7 +151,7 @@ def inspect(
         "sheet": sheet,
         "header": header,
         "rows": rows,
-        "where": _conditions(where),
+        "where": _parse_where_options(where),
         "sign": sign,
         "hidden": hidden,
         "pool": pool or None,
@@ -73,25 +159,43 @@ def inspect(
         "delimiter": delimiter,
         "encoding": encoding,
     }
-    found = tables.inspect(file, keys)
+    inspection = tables.inspect(file, keys)
     if format == "json":
-        console.show_json({"format": 1} | asdict(found))
+        console.print_json({"format": 1} | asdict(inspection))
     else:
-        console.show(data_files.inspection(found, console.width()))
+        console.print_text(data_files.inspection(inspection, console.width()))
 
 
 def profile(
     series: Annotated[
-        Path, typer.Argument(metavar="SERIES", help="A long series: CSV, text or a workbook.")
+        Path,
+        typer.Argument(
+            metavar="SERIES",
+            help="Give the name of a data file with a long series of readings. It can be a CSV "
+            "file, a text file or a workbook (.xlsx, .xls or .ods).",
+        ),
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="PROFILE.yaml", help="Printed if left out."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PROFILE.yaml",
+            help="Save the profile in this file. Without this option, the profile is shown on "
+            "the screen.",
+        ),
     ] = None,
     column: Annotated[
-        str | None, typer.Option(metavar="C", help="A column's name or number.")
+        str | None,
+        typer.Option(metavar="C", help="Read this column. Give its title, letter or number."),
     ] = None,
-    cells: Annotated[str | None, typer.Option(metavar="B4:D99", help="A rectangle.")] = None,
+    cells: Annotated[
+        str | None,
+        typer.Option(
+            metavar="B4:D99",
+            help="Read this rectangle of cells, row by row, instead of a column.",
+        ),
+    ] = None,
     sheet: Sheet = None,
     header: Header = None,
     rows: Rows = None,
@@ -102,11 +206,30 @@ def profile(
     decimal: Decimal = None,
     delimiter: Delimiter = None,
     encoding: Encoding = None,
-    unit: Annotated[str | None, typer.Option(metavar="U", help="The readings' unit.")] = None,
+    unit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="U",
+            help="Give the unit of the readings, such as mV. It replaces any unit in the file.",
+        ),
+    ] = None,
     plot: options.Plot = None,
     format: options.TextOrJson = options.Format.text,
 ) -> None:
-    """Characterise an instrument's scatter from a long series."""
+    """Describe how the readings of an instrument scatter.
+
+    Take a long series of readings of a stable quantity, and give the file to this command. It
+    makes a profile, which is a small file that describes the size and the shape of the scatter.
+    A budget with only a few readings from the same instrument can then use the profile to choose
+    a suitable method.
+
+    You need at least 50 readings. About 1000 readings give a good profile.
+
+    \b
+    Examples:
+      budget profile log.csv -o meter.yaml
+      budget profile log.csv --column RH -o meter.yaml --plot meter.png
+    """
     from budget_engine.operations import profiles
 
     keys = {
@@ -115,7 +238,7 @@ def profile(
         "sheet": sheet,
         "header": header,
         "rows": rows,
-        "where": _conditions(where),
+        "where": _parse_where_options(where),
         "sign": sign,
         "hidden": hidden,
         "pool": pool or None,
@@ -124,31 +247,36 @@ def profile(
         "encoding": encoding,
         "unit": unit,
     }
-    made = profiles.profile(series, keys)
-    found = made.profile
+    outcome = profiles.profile(series, keys)
     if output:
-        saving.check(output)  # before the plot is written
+        saving.check(output)  # If the output is refused, the plot must not be written either.
     if plot:
         from budget_engine.documents.plots import images
         from budget_engine.documents.plots.profile import of_profile
 
-        saving.save(plot, images.rendered(of_profile(made.values, found), plot))
+        saving.save(plot, images.rendered(of_profile(outcome.values, outcome.profile), plot))
     if output:
-        saving.save(output, made.text.encode())
+        saving.save(output, outcome.text.encode())
+
     if format == "json":
-        console.show_json(
-            found.model_dump(mode="json") | {"warnings": [dict(w) for w in made.warnings]}
-        )
+        warnings = [dict(warning) for warning in outcome.warnings]
+        console.print_json(outcome.profile.model_dump(mode="json") | {"warnings": warnings})
     elif output:
-        step = f", resolution {found.resolution:g}" if found.resolution else ""
-        console.show(
-            f"{found.n} readings from {found.source}\n"
-            f"mean {found.mean:.9g}, sd {found.sd:.4g}{step}\n"
-            f"excess kurtosis {found.kurtosis:.2f}, skewness {found.skewness:.2f}, "
-            f"lag-one correlation {found.autocorrelation:.2f}\n"
-            f"α = {found.alpha.a:.4f}·ln n {'+-'[found.alpha.b < 0]} {abs(found.alpha.b):.4f}\n"
-            f"Use it in a budget as law: {{profile: {output}}}"
-        )
+        console.print_text(_profile_summary(outcome.profile, output))
     else:
-        console.show(made.text.rstrip("\n"))
-    console.warn(made.warnings)
+        console.print_text(outcome.text.rstrip("\n"))
+    console.print_warnings(outcome.warnings)
+
+
+def _profile_summary(profile: "Profile", saved_as: Path) -> str:
+    """Return the main figures of a saved profile, and how to use it in a budget."""
+    resolution = f", resolution {profile.resolution:g}" if profile.resolution else ""
+    sign_of_b = "-" if profile.alpha.b < 0 else "+"
+    return (
+        f"{profile.n} readings from {profile.source}\n"
+        f"mean {profile.mean:.9g}, sd {profile.sd:.4g}{resolution}\n"
+        f"excess kurtosis {profile.kurtosis:.2f}, skewness {profile.skewness:.2f}, "
+        f"lag-one correlation {profile.autocorrelation:.2f}\n"
+        f"α = {profile.alpha.a:.4f}·ln n {sign_of_b} {abs(profile.alpha.b):.4f}\n"
+        f"Use it in a budget as law: {{profile: {saved_as}}}"
+    )

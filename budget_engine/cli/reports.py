@@ -1,4 +1,4 @@
-"""`budget report`, `verify` and `selftest`."""
+"""The commands `budget report`, `wording`, `verify` and `selftest`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,47 +8,83 @@ import typer
 from budget_engine.cli import console, options
 from budget_engine.operations.saving import save
 
-_MOST_DIFFERENCES = 30
+# About one screen of text. The JSON output lists every difference.
+_MAX_DIFFERENCES_SHOWN = 30
 
 
 def report(
-    file: Annotated[Path, typer.Argument(metavar="FILE|RECORD", help="A budget, or its record.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE|RECORD",
+            help="Give the name of a budget file or of a record. A record is a saved calculation, "
+            "as `budget run --record` writes it.",
+        ),
+    ],
     output: Annotated[
         Path,
         typer.Option(
             "--output",
             "-o",
             metavar="OUT",
-            help="Its ending gives the format: .pdf, .docx, .html, .md, .xlsx, .xml (a "
-            "Digital Calibration Certificate) or .json (a record).",
+            help="Save the document in this file. The end of the name chooses the format: .pdf, "
+            ".docx (Word), .html, .md (Markdown), .xlsx (Excel), .xml (a Digital Calibration "
+            "Certificate) or .json (a record).",
         ),
     ],
     part: Annotated[
         str,
-        typer.Option(metavar="certificate|report|both", help="The certificate is the customer's."),
+        typer.Option(
+            metavar="certificate|report|both",
+            help="Choose whether the file holds the certificate, the report, or both.",
+        ),
     ] = "both",
     template: Annotated[
-        Path | None, typer.Option(metavar="LETTERHEAD.docx", help="The lab's own, for a .docx.")
+        Path | None,
+        typer.Option(
+            metavar="LETTERHEAD.docx",
+            help="Use this Word file as the letterhead of your laboratory. The output must be a "
+            ".docx file too.",
+        ),
     ] = None,
     job: Annotated[
-        str | None, typer.Option(metavar="ID", help="Take the validation from a finished job.")
+        str | None,
+        typer.Option(
+            metavar="ID",
+            help="Include the Monte Carlo validation from this finished job. The ID comes from "
+            "`budget submit`.",
+        ),
     ] = None,
     validate: Annotated[
-        bool, typer.Option("--validate", help="Validate by Monte Carlo, here and now.")
+        bool,
+        typer.Option(
+            "--validate",
+            help="Check the result by Monte Carlo simulation now, and include this validation. "
+            "The options --trials and --seed work only with this option.",
+        ),
     ] = False,
     trials: options.Trials = None,
     seed: options.Seed = None,
     rules: options.Rules = None,
     broker: options.Broker = None,
 ) -> None:
-    """Write the uncertainty report and the certificate.
+    """Write the calibration certificate and the uncertainty report.
 
-    The certificate needs a `document` block; `budget init certificate` shows one.
+    The certificate gives the results to your customer. The report shows how the uncertainty was
+    calculated, for your own files and for an assessor.
+
+    For a certificate, the budget needs a `document` block, with details such as the laboratory
+    and the customer. To see such a block, run `budget init certificate`.
+
+    \b
+    Examples:
+      budget report my.yaml -o certificate.pdf --part certificate
+      budget report my.yaml -o report.docx --part report --validate
     """
     from budget_engine.operations import reports
 
-    with console.progress("Validating", shown=validate) as advance:
-        written = reports.report(
+    with console.progress_bar("Validating", enabled=validate) as show_progress:
+        outcome = reports.report(
             file,
             output,
             rules,
@@ -59,75 +95,138 @@ def report(
             trials=trials,
             seed=seed,
             broker=broker,
-            progress=advance,
+            progress=show_progress,
         )
-    console.warn(written.warnings)
-    console.note(f"Wrote {output}.")
+    console.print_warnings(outcome.warnings)
+    console.print_note(f"Wrote {output}.")
 
 
 def wording(
-    language: Annotated[str, typer.Argument(metavar="LANGUAGE", help="en, de, fr or es.")] = "en",
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT.yaml")] = None,
+    language: Annotated[
+        str,
+        typer.Argument(
+            metavar="LANGUAGE",
+            help="Choose en (English), de (German), fr (French) or es (Spanish).",
+        ),
+    ] = "en",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT.yaml",
+            help="Save the phrases in this file, which must not exist yet. Without this option, "
+            "they are shown on the screen.",
+        ),
+    ] = None,
 ) -> None:
-    """Give a certificate's phrases, to start a wording file of your own."""
+    """Show the phrases of a certificate, so that you can change them.
+
+    A wording file holds the headings and the standard sentences of a certificate in one language.
+    Save a copy with this command. Then edit the copy, to use the words of your laboratory or to
+    translate the certificate into another language.
+
+    \b
+    Examples:
+      budget wording
+      budget wording de -o our-wording.yaml
+    """
     from budget_engine.operations import reports, templates
 
     content = reports.wording(language)
     if output:
         templates.check_new(output)
         save(output, content)
-        console.note(f"Wrote {output}.")
+        console.print_note(f"Wrote {output}.")
     else:
-        console.show(content.decode().splitlines())
+        console.print_text(content.decode().splitlines())
 
 
 def verify(
-    file: Annotated[Path, typer.Argument(metavar="RECORD.json", help="From `run --record`.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RECORD.json",
+            help="Give the name of a record, as `budget run --record` or `budget report` wrote it.",
+        ),
+    ],
     format: options.TextOrJson = options.Format.text,
 ) -> None:
-    """Compute a record again, and name whatever differs."""
+    """Check that a saved record still gives the same results.
+
+    A record is a file that holds a budget, its readings and its results. This command checks that
+    the record is unchanged, and repeats the calculation. If anything is different, it lists the
+    differences, and the exit status is 1.
+
+    \b
+    Example:
+      budget verify my-record.json
+    """
     from budget_engine.operations import reports
 
-    with console.progress("Verifying") as advance:
-        verification = reports.verify(file, advance)
-    console.warn(verification.warnings)
-    found = verification.differences
+    with console.progress_bar("Verifying") as show_progress:
+        verification = reports.verify(file, show_progress)
+    console.print_warnings(verification.warnings)
+    differences = verification.differences
     if format == "json":
-        console.show_json(verification.model_dump(mode="json"))
-    elif found:
-        rest = len(found[_MOST_DIFFERENCES:])
-        shown = found[:_MOST_DIFFERENCES] + [f"and {rest} more; --format json has all"] * bool(rest)
-        console.show([f"{file} differs:", *(f"- {line}" for line in shown)])
+        console.print_json(verification.model_dump(mode="json"))
+    elif differences:
+        console.print_text([f"{file} differs:", *_difference_lines(differences)])
     else:
-        console.show(f"{file} is verified: it is unchanged, and its results were computed again.")
-    raise typer.Exit(console.ANSWER_IS_NO if found else 0)
+        console.print_text(
+            f"{file} is verified: it is unchanged, and its results were computed again."
+        )
+    raise typer.Exit(console.ANSWER_IS_NO if differences else 0)
+
+
+def _difference_lines(differences: list[str]) -> list[str]:
+    """Return the first differences as a list with dashes, and say how many more there are."""
+    lines = [f"- {difference}" for difference in differences[:_MAX_DIFFERENCES_SHOWN]]
+    omitted = len(differences) - _MAX_DIFFERENCES_SHOWN
+    if omitted > 0:
+        lines.append(f"- and {omitted} more; --format json has all")
+    return lines
 
 
 def selftest(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="OUT", help="Write the report too: .pdf, .docx, .html or .md."
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="Also save a report of the test in this file. The name must end in .pdf, .docx, "
+            ".html or .md.",
         ),
     ] = None,
     format: options.TextOrJson = options.Format.text,
 ) -> None:
-    """Run the published examples on this installation.
+    """Test that this program calculates correctly on this computer.
 
-    Its report is evidence for ISO/IEC 17025 7.11.2.
+    The command calculates examples from the GUM and other publications, and compares its results
+    with the published ones. Run it after you install or update the program. The exit status is 1
+    if an example fails.
+
+    You can keep the report as evidence that the software was validated, as clause 7.11.2 of
+    ISO/IEC 17025 requires.
+
+    \b
+    Examples:
+      budget selftest
+      budget selftest -o software-validation.pdf
     """
-    from budget_engine import selftest as cases
+    from budget_engine import selftest as published_examples
     from budget_engine.documents import formats
     from budget_engine.documents.pages import software
 
     suffix = formats.suffix_of(output, formats.PAGED) if output else ""
-    with console.progress("Testing") as advance:
-        outcome = cases.run(advance)
+    with console.progress_bar("Testing") as show_progress:
+        outcome = published_examples.run(show_progress)
     if format == "json":
-        console.show_json(outcome.model_dump(mode="json"))
+        console.print_json(outcome.model_dump(mode="json"))
     else:
-        console.show(software.lines(outcome))
+        console.print_text(software.lines(outcome))
     if output:
         save(output, formats.of_paper(software.paper(outcome), suffix))
-        console.note(f"Wrote {output}.")
+        console.print_note(f"Wrote {output}.")
     raise typer.Exit(0 if outcome.passed else console.ANSWER_IS_NO)

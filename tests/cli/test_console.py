@@ -13,7 +13,7 @@ import pytest
 from builders import ROOT
 
 from budget_engine.cli import console
-from budget_engine.cli.spelling import fitted
+from budget_engine.cli.spelling import fit_to_encoding
 from budget_engine.units import units
 
 PAGES = ["ascii", "cp1252", "cp1250", "cp1251", "cp437", "cp850", "latin-1", "cp932", "gbk"]
@@ -53,14 +53,14 @@ def test_a_power_of_ten_survives_redirection_on_windows(write):
 def test_an_exponent_is_kept_or_spelt_as_a_whole(page):
     for power in range(-30, 31):
         text = "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        assert fitted(text, page) in (text, f"10^{power}")
-    assert fitted("1½ in", page) in ("1½ in", "1 1/2 in")
+        assert fit_to_encoding(text, page) in (text, f"10^{power}")
+    assert fit_to_encoding("1½ in", page) in ("1½ in", "1 1/2 in")
 
 
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize("text", UNITS)
 def test_a_spelt_unit_is_the_same_unit(page, text):
-    own, spelt = units.parse_unit(text), units.parse_unit(fitted(text, page))
+    own, spelt = units.parse_unit(text), units.parse_unit(fit_to_encoding(text, page))
     assert (spelt.dimensions, spelt.factor, spelt.zero) == (own.dimensions, own.factor, own.zero)
 
 
@@ -76,7 +76,8 @@ def printed_signs():
 @pytest.mark.parametrize("page", PAGES)
 def test_every_sign_of_ours_has_a_spelling_that_joins_no_number(page):
     spelt = {
-        sign: fitted(f"7{sign}", page).encode(page).decode(page)[1:] for sign in printed_signs()
+        sign: fit_to_encoding(f"7{sign}", page).encode(page).decode(page)[1:]
+        for sign in printed_signs()
     }
     assert not {sign: text for sign, text in spelt.items() if not re.match(r"[^0-9.\\]|\.\.", text)}
 
@@ -99,6 +100,6 @@ def test_a_closed_pipe_on_windows_is_no_error(monkeypatch):
 
     monkeypatch.setattr(sys, "stdout", Closed())
     with pytest.raises(console.OutputLost):
-        console.show("text")
+        console.print_text("text")
     monkeypatch.setattr(sys, "platform", "win32")
-    console.show("text")
+    console.print_text("text")
