@@ -1,1 +1,1 @@
-"""Least squares, its checks, and interpolation, on plain numbers."""
+"""Least-squares fits, checks of their residuals, and interpolation in tables, on plain numbers."""

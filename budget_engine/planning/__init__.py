@@ -1,1 +1,1 @@
-"""How many readings a target uncertainty needs (Zakharov, Botsiura and Neyezhmakov 2022)."""
+"""Planning the readings that a target U needs (Zakharov, Botsiura and Neyezhmakov 2022)."""

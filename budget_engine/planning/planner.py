@@ -1,4 +1,8 @@
-"""A plan for each case of a budget: the three methods, the rule's choice, and the advice."""
+"""The plan for each case of a budget: n by three methods, the rule's choice of one, and advice.
+
+The "floor" is the least U that any number of readings can give. The "remaining" terms are those
+that more readings do not reduce.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,133 +14,140 @@ from budget_engine import limits
 from budget_engine.arrays import solve
 from budget_engine.errors import BudgetError, Problem, Problems
 from budget_engine.model import results, sealed
+from budget_engine.observations.estimate import Note
 from budget_engine.observations.rules import conditions
-from budget_engine.observations.rules.decision import POLICY
+from budget_engine.observations.rules.decision import POLICY, Decision
 from budget_engine.observations.rules.facts import Value
-from budget_engine.planning.experiment import COVERAGE_OF, Experiment
-from budget_engine.planning.search import least, lowest
-from budget_engine.propagation.checks import nonlinearity
+from budget_engine.planning.experiment import COVERAGE_METHODS, Experiment
+from budget_engine.planning.search import Minimum, fewest_readings, minimum_uncertainty
+from budget_engine.propagation.checks.nonlinearity import nonlinearity_warnings
 from budget_engine.propagation.checks.probes import Probe
-from budget_engine.propagation.evaluation import gathered, placed
+from budget_engine.propagation.evaluation import gathered, problem_at_point
 from budget_engine.propagation.linear import terms
 from budget_engine.propagation.linear.sources import label
 from budget_engine.propagation.linear.terms import Term
 
-_SHORTCUTS = {0.95: (3.9, 2.4), 0.9545: (4.0, 2.5)}  # the paper's equations 15 and 14
+# For each coverage probability: a and b of the shortcut n = a·γ² + b. They are equations 15 and 14
+# of Zakharov, Botsiura and Neyezhmakov (2022).
+_SHORTCUT_COEFFICIENTS = {0.95: (3.9, 2.4), 0.9545: (4.0, 2.5)}
+
+# A minimum at a finite n counts only below this fraction of the U for infinitely many readings.
+_CLEAR_MINIMUM = 0.999
+_MAX_REDUCTIONS = 5  # advice is given for the largest terms only
 
 
 def plan(budget: sealed.Budget) -> results.Plan:
-    points, problems = [], Problems()
+    """Plan every point of a budget. The top level is the point that needs the most readings."""
+    points = []
+    problems = Problems()
     for index, case in enumerate(budget.cases):
         if not case.plan:
             raise BudgetError("there is no `plan` block; add `plan: {input: NAME, target: AMOUNT}`")
         try:
-            points.append(_Planner(Experiment(budget, case, case.plan)).point())
+            points.append(_Planner(Experiment(budget, case, case.plan)).planned_point())
         except BudgetError as error:
-            problems.found += [placed(problem, case, index) for problem in error.problems]
+            problems.found += [problem_at_point(problem, case, index) for problem in error.problems]
     problems.raise_any()
-    hardest = points[results.hardest(points)]
-    return results.Plan.model_validate(
-        {key: value for key, value in hardest if key != "name"}
-        | {
-            "title": budget.title,
-            "points": points if budget.has_points else [],
-            "warnings": budget.notices + gathered([(p.label, p.warnings) for p in points]),
-        }
-    )
+
+    hardest_point = points[results.hardest(points)]
+    fields = {name: getattr(hardest_point, name) for name in results.Planning.model_fields}
+    warnings_by_point = [(point.label, point.warnings) for point in points]
+    fields |= {
+        "title": budget.title,
+        "points": points if budget.has_points else [],
+        "warnings": budget.notices + gathered(warnings_by_point),
+    }
+    return results.Plan.model_validate(fields)
 
 
 class _Planner:
+    """Plans one case.
+
+    In its methods, `method` is a planning method: "gum", "leup" or "monte-carlo". `sd` and
+    `estimator` are as in `Experiment.decision`.
+    """
+
     def __init__(self, experiment: Experiment) -> None:
-        self.experiment, self.plan, self.case = experiment, experiment.plan, experiment.case
-        values = {name: float(jet.value) for name, jet in experiment.linear.jets.items()}
-        self.target = self.plan.target.at(values[self.plan.output], values)
+        self.experiment = experiment
+        self.plan = experiment.plan
+        self.case = experiment.case
+        self.probability = experiment.budget.coverage.probability
+
+        estimates = experiment.linear.estimates()
+        value = estimates[self.plan.output]
+        self.target = self.plan.target.at(value, estimates)
         if not self.target:
             raise BudgetError(
                 Problem("the target comes to zero; give an amount", ("plan", "target"))
             )
         cmc = self.case.outputs[self.plan.output].cmc
-        self.cmc = cmc.at(values[self.plan.output], values) if cmc else 0
-        self.rest = experiment.terms(None)
-        self.floors = {way: self.floor(way)[0] for way in COVERAGE_OF}
-        self.u_rest = math.sqrt(max(terms.total(self.rest)[0], 0))
-        self.scatter = experiment.scatter
+        self.cmc = cmc.at(value, estimates) if cmc else 0
 
-    def expanded(
-        self, way: str, n: int, sd: float | None = None, method: str | None = None
-    ) -> float:
-        return self.experiment.expanded(self.experiment.terms(n, sd, method), way)
+        self.remaining_terms = experiment.terms(None)
+        self.floors = {method: self._floor(method).U for method in COVERAGE_METHODS}
+        self.output_sd = experiment.output_sd
+        # The paper's two ratios. They do not exist if no uncertainty remains.
+        remaining_u = terms.total(self.remaining_terms).u
+        self.alpha = self.output_sd / remaining_u if remaining_u else None
+        self.beta = self.target / remaining_u if remaining_u else None
 
-    def least(self, way: str, sd: float | None = None, method: str | None = None) -> int | None:
-        if self.cmc > self.target:
-            return None
-        floor, best = self.floor(way, sd, method)
-        return least(lambda n: self.expanded(way, min(n, best), sd, method), self.target, floor)
+    def planned_point(self) -> results.PlannedPoint:
+        """Find n by each method, and report the answer of the one that the rules choose."""
+        experiment = self.experiment
+        rule = self._choose_rule()
+        method = rule.use
+        answers = {name: self._answer(name) for name in COVERAGE_METHODS}
+        answer = answers[method]
+        fields: dict[str, object] = {
+            "name": self.case.name,
+            "section": self.case.section,
+            "stage": self.case.stage,
+            "n": answer.n,
+            "U": answer.U,
+            "floor": answer.floor,
+            "reachable": answer.n is not None,
+            "method": method,
+            "rule": rule.id,
+            "because": rule.because,
+            "methods": answers,
+            "input": self.plan.input,
+            "output": self.plan.output,
+            "unit": self.case.outputs[self.plan.output].unit,
+            "target": self.target,
+            "probability": self.probability,
+            "sd": experiment.sd,
+            "sd_unit": self.case.inputs[self.plan.input].unit,
+            "sd_source": experiment.sd_source,
+            "alpha": self.alpha,
+            "beta": self.beta,
+        }
+        if answer.n:
+            estimator = experiment.decision(answer.n).method.name
+            fields["estimator"] = estimator
+            fields["n_range"] = self._range_of_n(method)
+            if estimator not in ("mean", "pooled"):
+                fields["n_with_mean"] = self._fewest_readings(method, estimator="mean")
+        elif self.floors[method] >= self.target:
+            fields["reduce"] = self._reductions(method)
+            fields["reduce_all_to"] = self.target / self.floors[method]
+        fields["shortcut"] = self._shortcut()
+        fields["warnings"] = [
+            sealed.Notice(code=code, message=message)
+            for code, message in plan_warnings(experiment, rule, answers, self.target, self.cmc)
+        ]
+        return results.PlannedPoint.model_validate(fields)
 
-    def floor(
-        self, way: str, sd: float | None = None, method: str | None = None
-    ) -> tuple[float, int]:
-        """The least U, and the n that gives it. A correlation may cancel most at a finite n."""
-        endless = self.experiment.expanded(self.rest, way), limits.PLANNED_READINGS
-        if not self.experiment.correlated:
-            return endless
-        found = lowest(lambda n: self.expanded(way, n, sd, method))
-        return found if found[0] < 0.999 * endless[0] else endless
-
-    def point(self) -> results.PlannedPoint:
-        experiment, rule = self.experiment, self.rule()
-        answers = {}
-        for way, floor in self.floors.items():
-            n = self.least(way)
-            answers[way] = results.PlanAnswer(
-                n=n, U=n and self.expanded(way, n), floor=max(floor, self.cmc)
-            )
-        chosen = answers[rule.use]
-        estimator = experiment.decision(chosen.n).method.name if chosen.n else None
-        return results.PlannedPoint.model_validate(
-            dict(chosen)
-            | self.shortfall(rule.use, chosen)
-            | {
-                "name": self.case.name,
-                "section": self.case.section,
-                "stage": self.case.stage,
-                "reachable": chosen.n is not None,
-                "method": rule.use,
-                "rule": rule.id,
-                "because": rule.because,
-                "methods": answers,
-                "input": self.plan.input,
-                "output": self.plan.output,
-                "unit": self.case.outputs[self.plan.output].unit,
-                "target": self.target,
-                "probability": experiment.budget.coverage.probability,
-                "sd": experiment.sd,
-                "sd_unit": self.case.inputs[self.plan.input].unit,
-                "sd_source": experiment.sd_source,
-                "n_range": self.n_range(rule.use) if chosen.n else None,
-                "estimator": estimator,
-                "n_with_mean": None
-                if estimator in (None, "mean", "pooled")
-                else self.least(rule.use, method="mean"),
-                "alpha": self.scatter / self.u_rest if self.u_rest else None,
-                "beta": self.target / self.u_rest if self.u_rest else None,
-                "shortcut": self.shortcut(),
-                "warnings": [
-                    sealed.Notice(code=c, message=m) for c, m in self.doubts(rule, answers)
-                ],
-            }
-        )
-
-    def rule(self) -> sealed.Rule:
+    def _choose_rule(self) -> sealed.Rule:
+        """Return the pack's first `plan` rule that applies. The plan's own method overrides it."""
         if self.plan.method:
             return sealed.Rule(
                 id=POLICY, when="true", use=self.plan.method, because="The plan asks for it."
             )
         facts: dict[str, Value] = {
-            "alpha": self.scatter / self.u_rest if self.u_rest else math.inf,
-            "beta": self.target / self.u_rest if self.u_rest else math.inf,
-            "probability": self.experiment.budget.coverage.probability,
-            "law": self.experiment.series.law.name,
+            "alpha": math.inf if self.alpha is None else self.alpha,
+            "beta": math.inf if self.beta is None else self.beta,
+            "probability": self.probability,
+            "law": self.experiment.planned_series.law.name,
         }
         pack = self.experiment.budget.packs[0]
         for rule in pack.plan:
@@ -145,102 +156,183 @@ class _Planner:
         message = f"no `plan` rule of the pack '{pack.name}' applies; add one, or give `method`"
         raise BudgetError(Problem(message, ("plan",)))
 
-    def shortcut(self) -> results.Shortcut | None:
-        fit = _SHORTCUTS.get(round(self.experiment.budget.coverage.probability, 4))
-        if not fit or self.floors["leup"] >= self.target:
-            return None
-        gamma = self.scatter / math.sqrt(self.target**2 - self.floors["leup"] ** 2)
-        return results.Shortcut(gamma=gamma, n=fit[0] * gamma**2 + fit[1])
+    def _answer(self, method: str) -> results.PlanAnswer:
+        """Return the n that one method needs, with its U. The reported floor includes the CMC."""
+        n = self._fewest_readings(method)
+        return results.PlanAnswer(
+            n=n,
+            U=self._expanded_uncertainty(method, n) if n else None,
+            floor=max(self.floors[method], self.cmc),
+        )
 
-    def n_range(self, way: str) -> list[int | None] | None:
-        """The n for each end of the 95 % confidence interval of an estimated sd."""
-        dof, sd = self.experiment.sd_dof, self.experiment.sd
+    def _expanded_uncertainty(
+        self, method: str, n: int, sd: float | None = None, estimator: str | None = None
+    ) -> float:
+        return self.experiment.expanded(self.experiment.terms(n, sd, estimator), method)
+
+    def _fewest_readings(
+        self, method: str, sd: float | None = None, estimator: str | None = None
+    ) -> int | None:
+        """Return the least n that meets the target, or None if the target cannot be met."""
+        if self.cmc > self.target:
+            return None
+        floor = self._floor(method, sd, estimator)
+
+        def expanded_uncertainty(n: int) -> float:
+            # The search needs a U that does not rise again after its minimum.
+            return self._expanded_uncertainty(method, min(n, floor.n), sd, estimator)
+
+        return fewest_readings(expanded_uncertainty, self.target, floor.U)
+
+    def _floor(self, method: str, sd: float | None = None, estimator: str | None = None) -> Minimum:
+        """Return the least U, and the n that gives it.
+
+        This is usually the U of the remaining terms. But with a stated correlation, the readings'
+        error may cancel part of another input's, and then U is least at a finite n.
+        """
+        remaining = self.experiment.expanded(self.remaining_terms, method)
+        if self.experiment.has_stated_correlation:
+            minimum = minimum_uncertainty(
+                lambda n: self._expanded_uncertainty(method, n, sd, estimator)
+            )
+            if minimum.U < _CLEAR_MINIMUM * remaining:
+                return minimum
+        return Minimum(remaining, limits.PLANNED_READINGS)
+
+    def _shortcut(self) -> results.Shortcut | None:
+        """Return the paper's approximate n, if it has a formula for this probability."""
+        coefficients = _SHORTCUT_COEFFICIENTS.get(round(self.probability, 4))
+        floor = self.floors["leup"]
+        if not coefficients or floor >= self.target:
+            return None
+        a, b = coefficients
+        gamma = self.output_sd / math.sqrt(self.target**2 - floor**2)
+        return results.Shortcut(gamma=gamma, n=a * gamma**2 + b)
+
+    def _range_of_n(self, method: str) -> list[int | None] | None:
+        """Return n for each end of the sd's 95 % confidence interval, or None for an exact sd."""
+        dof = self.experiment.sd_dof
         if math.isinf(dof):
             return None
+        n_range = []
+        for upper_tail in (0.025, 0.975):
+            sd = self.experiment.sd * math.sqrt(dof / special.chdtri(dof, upper_tail))
+            n_range.append(self._fewest_readings(method, sd))
+        return n_range
+
+    def _reductions(self, method: str) -> list[results.Reduction]:
+        """Say how small each of the largest terms must become, for the floor to meet the target."""
+        largest_first = sorted(self.remaining_terms, key=lambda term: -term.variance)
         return [
-            self.least(way, sd * math.sqrt(dof / special.chdtri(dof, q))) for q in (0.025, 0.975)
+            results.Reduction(
+                name=_name_of_term(term, self.case),
+                contribution=term.u,
+                needed=self._needed_u(term, method),
+            )
+            for term in largest_first[:_MAX_REDUCTIONS]
         ]
 
-    def shortfall(self, way: str, chosen: results.PlanAnswer) -> dict[str, object]:
-        """What would have to shrink for the floor to come down to the target."""
-        if chosen.n or self.floors[way] < self.target:
-            return {}
+    def _needed_u(self, term: Term, method: str) -> float | None:
+        """Return the u of one term at which the floor is the target, or None if 0 is not enough."""
 
-        def gap(term: Term, scale: float) -> float:
-            found = [
-                replace(t, variance=t.variance * scale**2) if t is term else t for t in self.rest
-            ]
-            return self.experiment.expanded([t for t in found if t.variance], way) - self.target
+        def excess_over_target(scale: float) -> float:
+            scaled_term = replace(term, variance=term.variance * scale**2)
+            new_terms = [scaled_term if other is term else other for other in self.remaining_terms]
+            new_terms = [other for other in new_terms if other.variance]
+            return self.experiment.expanded(new_terms, method) - self.target
 
-        reductions = []
-        for term in sorted(self.rest, key=lambda term: -term.variance)[:5]:
-            names = (
-                label(s.input, self.case) + (f" ({s.component})" if s.component else "")
-                for s, _ in term.parts
-            )
-            alone = gap(term, 0) < 0
-            needed = term.u * solve(lambda scale: gap(term, scale), 0, 1) if alone else None  # noqa: B023
-            name = " and ".join(names) or "second-order terms"
-            reductions.append(results.Reduction(name=name, contribution=term.u, needed=needed))
-        return {"reduce": reductions, "reduce_all_to": self.target / self.floors[way]}
+        if excess_over_target(0) < 0:
+            return term.u * solve(excess_over_target, 0, 1)
+        return None
 
-    def doubts(
-        self, rule: sealed.Rule, answers: dict[str, results.PlanAnswer]
-    ) -> Iterator[tuple[str, str]]:
-        experiment, n = self.experiment, answers[rule.use].n
-        if rule.warn:
-            yield "rule", rule.warn
-        if self.cmc > self.target:
-            yield (
-                "raised-to-cmc",
-                f"the target is below the CMC of {self.cmc:.3g}, so it could not be reported",
-            )
-        choice = experiment.choice(n)
-        if choice and choice.rule.use not in COVERAGE_OF.values():
-            yield (
-                "plan-coverage",
-                f"`budget run` would state U by `{choice.rule.use}` (rule {choice.rule.id}), which "
-                "no plan follows, since a plan is linear; check U with a trial series",
-            )
-        if not n:
-            return
-        u = math.sqrt(terms.total(terms.of(experiment.linear.inputs, experiment.slopes))[0])
-        extra = experiment.linear.second_order(self.plan.output)
-        budget = experiment.budget
-        probe = Probe(experiment.linear, self.plan.output, budget.coverage.probability)
-        for code, message in nonlinearity.doubts(probe, u, extra, budget.order):
-            if budget.coverage.by_distributions:
-                message = (
-                    "the plan takes the model as linear, which it is not; check the U it gives"
-                )
+
+def _name_of_term(term: Term, case: sealed.Case) -> str:
+    """Name a term by its sources, as in "reference (drift) and probe"."""
+    names = []
+    for part in term.parts:
+        name = label(part.source.input, case)
+        if part.source.component:
+            name += f" ({part.source.component})"
+        names.append(name)
+    return " and ".join(names) or "second-order terms"
+
+
+def plan_warnings(
+    experiment: Experiment,
+    rule: sealed.Rule,
+    answers: dict[str, results.PlanAnswer],
+    target: float,
+    cmc: float,
+) -> Iterator[Note]:
+    """Yield the warnings about a plan. `rule` has chosen one of the methods' `answers`."""
+    n = answers[rule.use].n
+    if rule.warn:
+        yield "rule", rule.warn
+    if cmc > target:
+        yield (
+            "raised-to-cmc",
+            f"the target is below the CMC of {cmc:.3g}, so it could not be reported",
+        )
+    choice = experiment.coverage_rule_choice(n)
+    if choice and choice.rule.use not in COVERAGE_METHODS.values():
+        yield (
+            "plan-coverage",
+            f"`budget run` would state U by `{choice.rule.use}` (rule {choice.rule.id}), which "
+            "no plan follows, since a plan is linear; check U with a trial series",
+        )
+    if not n:
+        return
+
+    yield from _model_warnings(experiment)
+    planned = experiment.decision(n)
+    for code, message in planned.estimate.notes:
+        if code != "bias-corrected":
             yield code, message
-        if experiment.correlated:
-            yield (
-                "plan-correlated",
-                f"the stated r of {self.plan.input} is kept at every n, though more readings "
-                "average out only the scatter; make the common cause an input of its own",
-            )
-        planned = experiment.decision(n)
-        yield from (note for note in planned.estimate.notes if note[0] != "bias-corrected")
-        stated = experiment.stated_way(n)
-        if (there := answers[stated].n) is None or there > n:
-            yield (
-                "plan-coverage",
-                f"`budget run` states U by {COVERAGE_OF[stated]}, which needs "
-                f"{there or 'endless'} readings; to get the planned U, set "
-                f"`coverage: {{method: {COVERAGE_OF[rule.use]}}}`",
-            )
-        if not (pilot := experiment.pilot):
-            return
-        if pilot.facts.dependence.found and not planned.corrected:
-            yield (
-                "autocorrelation",
-                "the plan is for independent readings, but each pilot reading is worth only "
-                f"{pilot.facts.dependence.effective_n / pilot.series.n:.2g} of one; space them out",
-            )
-        if planned.estimate.by_order and pilot.series.uncounted_step > planned.estimate.u:
-            yield (
-                "rounded-readings",
-                f"readings rounded to {pilot.series.step:.3g}, as the pilot's are, will not reach "
-                "this U; give `resolution`, so that the plan counts it",
-            )
+    method_of_run = experiment.method_of_run(n)
+    n_for_run = answers[method_of_run].n
+    if n_for_run is None or n_for_run > n:
+        yield (
+            "plan-coverage",
+            f"`budget run` states U by {COVERAGE_METHODS[method_of_run]}, which needs "
+            f"{n_for_run or 'endless'} readings; to get the planned U, set "
+            f"`coverage: {{method: {COVERAGE_METHODS[rule.use]}}}`",
+        )
+    if experiment.pilot_decision:
+        yield from _pilot_warnings(experiment.pilot_decision, planned)
+
+
+def _model_warnings(experiment: Experiment) -> Iterator[Note]:
+    """Warn if the model is not linear, or the planned input has a stated correlation."""
+    budget = experiment.budget
+    linear = experiment.linear
+    output_name = experiment.plan.output
+    u = terms.total(terms.first_order(linear.inputs, experiment.sensitivities)).u
+    second_order = linear.second_order_term(output_name)
+    probe = Probe(linear, output_name, budget.coverage.probability)
+    for code, message in nonlinearity_warnings(probe, u, second_order, budget.order):
+        if budget.coverage.by_distributions:  # the usual advice, to use Monte Carlo, does not fit
+            message = "the plan takes the model as linear, which it is not; check the U it gives"
+        yield code, message
+    if experiment.has_stated_correlation:
+        yield (
+            "plan-correlated",
+            f"the stated r of {experiment.plan.input} is kept at every n, though more readings "
+            "average out only the scatter; make the common cause an input of its own",
+        )
+
+
+def _pilot_warnings(pilot: Decision, planned: Decision) -> Iterator[Note]:
+    """Warn if the pilot readings show an autocorrelation or a rounding that the plan ignores."""
+    dependence = pilot.facts.dependence
+    if dependence.found and not planned.corrected:
+        yield (
+            "autocorrelation",
+            "the plan is for independent readings, but each pilot reading is worth only "
+            f"{dependence.effective_n / pilot.series.n:.2g} of one; space them out",
+        )
+    if planned.estimate.by_order and pilot.series.uncounted_step > planned.estimate.u:
+        yield (
+            "rounded-readings",
+            f"readings rounded to {pilot.series.step:.3g}, as the pilot's are, will not reach "
+            "this U; give `resolution`, so that the plan counts it",
+        )

@@ -1,1 +1,1 @@
-"""The GUM combination: sources of uncertainty, their terms, coverage factors, conformity."""
+"""Evaluation by the GUM: sources of uncertainty, their terms, coverage factors and conformity."""

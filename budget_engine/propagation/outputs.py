@@ -1,4 +1,4 @@
-"""One output of a case: the method of its interval, its figures, and its statement."""
+"""The result for one output of a case: its interval, its decisions and its warnings."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -9,214 +9,361 @@ from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
-from budget_engine.propagation import table
-from budget_engine.propagation.checks import combinations, nonlinearity
+from budget_engine.propagation.checks.combinations import simultaneous_readings_warnings
+from budget_engine.propagation.checks.nonlinearity import MONTE_CARLO_SETTING, nonlinearity_warnings
 from budget_engine.propagation.checks.probes import Probe
 from budget_engine.propagation.conformity import decisions, detection, printed
-from budget_engine.propagation.coverage.coverage_rules import Choice, Facts, choose
+from budget_engine.propagation.coverage.coverage_rules import CoverageFacts, RuleChoice, choose_rule
 from budget_engine.propagation.coverage.factors import Expansion, expand
 from budget_engine.propagation.coverage.simulated import Drawn
-from budget_engine.propagation.coverage.warnings import Doubts
+from budget_engine.propagation.coverage.warnings import CoverageCheck
 from budget_engine.propagation.linear import terms
 from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.table import BudgetTable
+
+_AGREEMENT = 0.02  # a U that is within this fraction of the convolution's agrees with it
+_LEAST_U_IN_ULP = 10  # a smaller u is lost in the last digit of a floating-point value
 
 
 @dataclass(frozen=True)
 class _Interval:
-    """Before any CMC. `sides` reach below the value and above it."""
+    """An output's estimate and coverage interval, before any CMC widens it."""
 
     value: float
-    wide: Expansion
-    sides: tuple[float, float]
+    expansion: Expansion
+    sides: tuple[float, float]  # how far the interval reaches below the value, and above it
 
 
-class Propagated:
+class OutputEvaluator:
+    """Evaluates one output in two steps, so that the caller can run Monte Carlo between them.
+
+    Creating it chooses the coverage `method`. Then `evaluate` gives the result, and fills
+    `warnings`.
+    """
+
     def __init__(self, budget: sealed.Budget, linear: Linearisation, name: str) -> None:
-        self.budget, self.linear, self.name = budget, linear, name
-        self.item, self.notes = linear.case.outputs[name], list[Note]()
-        self.first = terms.of(linear.inputs, linear.slopes(name))
-        self.extra = linear.second_order(name)
-        self.added = self.extra if budget.order == 2 else None
-        self.terms = [*self.first, self.added] if self.added else self.first
-        self.probe = Probe(linear, name, budget.coverage.probability)
-        self.choice: Choice | None = None
-        if budget.coverage.method == "rules":
-            self.choice = choose(budget.packs[0], Facts(self.terms, budget.coverage, self.probe))
-        self.method = self.choice.rule.use if self.choice else budget.coverage.method
+        self.budget = budget
+        self.linear = linear
+        self.name = name
+        self.definition = linear.case.outputs[name]
+        self.warnings: list[Note] = []
 
-    def output(self, values: Mapping[str, float], drawn: Drawn | None) -> results.Output:
-        """`drawn` is given if the method is Monte Carlo."""
-        found = self._of_trials(drawn) if drawn else self._of_terms(values)
-        value, wide, item = found.value, found.wide, self.item
-        self.notes += self._doubts(found)
-        cmc = item.cmc.at(value, dict(values)) if item.cmc else None
-        below, above = (max(side, cmc) if cmc else side for side in found.sides)
-        if raised := (below, above) != found.sides:
-            what = "U" if max(found.sides) < (cmc or 0) else "the interval's shorter side"
-            size = max(found.sides) if what == "U" else min(found.sides)
-            self.notes.append(
-                ("raised-to-cmc", f"{what} was raised from {size:.3g} to the CMC, {cmc:.3g}")
+        self.first_order_terms = terms.first_order(linear.inputs, linear.slopes(name))
+        self.second_order_term = linear.second_order_term(name)  # it is checked at order 1 too
+        self.included_second_order = self.second_order_term if budget.order == 2 else None
+        self.terms = list(self.first_order_terms)
+        if self.included_second_order:
+            self.terms.append(self.included_second_order)
+
+        self.probe = Probe(linear, name, budget.coverage.probability)
+        self.method: str = budget.coverage.method
+        self.rule_choice: RuleChoice | None = None
+        if self.method == "rules":
+            facts = CoverageFacts(self.terms, budget.coverage, self.probe)
+            self.rule_choice = choose_rule(budget.packs[0], facts)
+            self.method = self.rule_choice.rule.use
+
+    def evaluate(self, estimates: Mapping[str, float], trials: Drawn | None) -> results.Output:
+        """Return the output's result. Give `trials` if, and only if, the method is Monte Carlo.
+
+        `estimates` has the value of every input and formula of the case.
+        """
+        if trials:
+            interval = self._interval_from_trials(trials)
+        else:
+            interval = self._interval_from_terms(estimates)
+        self.warnings += self._general_warnings(interval)
+
+        cmc = self._cmc(interval.value, estimates)
+        reported_sides = self._raise_to_cmc(interval.sides, cmc)
+        conformity = self._conformity(interval, reported_sides, estimates)
+        if conformity and trials:
+            conformity.basis = "monte-carlo"
+        output = self._output(interval, reported_sides, cmc, trials)
+        output.conformity = conformity
+
+        definition = self.definition
+        if definition.detection:
+            output.detection, detection_warnings = detection.characteristic_limits(
+                self.linear, self.name, definition.detection
             )
-        judged = None
-        if item.tolerance:
-            # A lab may not claim a better probability than its CMC supports, either.
-            shrink = sum(found.sides) / (below + above) if wide.U else 1
-            judged = decisions.judge(
-                item.tolerance, value, (below, above), dict(values), lambda x: wide.cdf(x * shrink)
-            )
-            judged.basis = "monte-carlo" if drawn else "gum"
-        added = None if drawn else self.added
-        variance = drawn.figures.linear_u**2 if drawn else wide.u**2
-        rows, groups = table.rows_of(self.linear, self.name, self.first, variance)
-        output = results.Output(
-            value=value,
-            unit=item.unit,
-            u=wide.u,
-            dof=results.finite(wide.dof),
-            k=wide.k,
-            U=max(below, above),
-            probability=wide.probability,
-            statement="",
-            model=item.model,
-            description=item.description,
-            coverage_method=wide.method,
-            U_computed=max(found.sides),
-            cmc=cmc,
-            raised_to_cmc=raised,
-            budget=rows,
-            groups=groups,
-            second_order=added
-            and results.SecondOrder(variance=added.variance, dof=results.finite(added.dof)),
-            conformity=judged,
-            conversions=item.conversions,
-            interval=[value - below, value + above],
-            coverage_rule=self.choice and self.choice.rule.id,
-            coverage_trace=list(self.choice.trace()) if self.choice else [],
-            simulation=drawn and drawn.figures,
-            U_relative=results.finite(max(below, above) / abs(value)) if value else None,
-            relative=item.relative and bool(value),
-            categories=table.categories(rows, groups),
-        )
-        if item.detection:
-            limits = detection.Limits(self.linear, self.name, item.detection, self.notes)
-            output.detection = limits.figures()
-        self.notes += _of_decisions(output)
-        output.comparison = _compared(output, item.compare) if item.compare else None
-        output.statement = f"{self.name} = {_statement(output, self.budget.style)}"
-        if judged:
-            self.notes += printed.doubts(
-                output, printed.of(output, item.tolerance, self.budget.style)
-            )
+            self.warnings += detection_warnings
+        self.warnings += decision_warnings(output)
+        if definition.compare:
+            output.comparison = compare_results(output, definition.compare)
+        output.statement = f"{self.name} = {format_result(output, self.budget.style)}"
+        if conformity:
+            rounded = printed.of(output, definition.tolerance, self.budget.style)
+            self.warnings += printed.doubts(output, rounded)
         return output
 
-    def _of_terms(self, values: Mapping[str, float]) -> _Interval:
-        if self.added and terms.total(self.terms)[0] <= 0:
+    def _interval_from_terms(self, estimates: Mapping[str, float]) -> _Interval:
+        """Find the interval ± U by the GUM, and warn where it cannot be trusted."""
+        if self.included_second_order and terms.total(self.terms).variance <= 0:
             raise BudgetError(
                 "the second-order terms make the variance negative, so the model is too far from "
-                f"linear for them; remove `order: 2`, and use {nonlinearity.MONTE_CARLO}"
+                f"linear for them; remove `order: 2`, and use {MONTE_CARLO_SETTING}"
             )
-        budget, choice, value = self.budget, self.choice, values[self.name]
-        wide = choice.expansion() if choice else expand(self.terms, budget.coverage, self.method)
-        self.notes += nonlinearity.doubts(self.probe, wide.u, self.extra, budget.order)
-        agrees = choice is not None and abs(choice.facts.convolved.U - wide.U) <= 0.02 * wide.U
-        floor = self.item.cmc.at(value, dict(values)) if self.item.cmc else 0
-        self.notes += Doubts(budget, self.linear.case, self.first, wide, agrees, floor)
-        return _Interval(value, wide, (wide.U, wide.U))
+        value = estimates[self.name]
+        if self.rule_choice:
+            expansion = self.rule_choice.expansion()
+        else:
+            expansion = expand(self.terms, self.budget.coverage, self.method)
 
-    def _of_trials(self, drawn: Drawn) -> _Interval:
-        """Where a moment does not exist, the GUM's figure stands in."""
-        run, p = drawn.figures, self.budget.coverage.probability
-        value = run.linear_value if drawn.mean is None else drawn.mean
-        sides = value - run.interval[0], run.interval[1] - value
-        u = (run.linear_u or sum(sides) / 4) if drawn.u is None else drawn.u
-        if drawn.u is None:
-            lacking = (
-                "mean or sd, so the estimate and u are" if drawn.mean is None else "sd, so u is"
-            )
-            self.notes.append(
-                (
-                    "no-moments",
-                    f"its tails are too heavy for the trials to have a {lacking} the GUM's; the "
-                    "interval still holds",
-                )
-            )
-        if run.undefined:
-            self.notes.append(
-                (
-                    "undefined-trials",
-                    f"the model is undefined in {run.undefined:,} of {run.trials:,} trials, and "
-                    "the result is that of the others. Bound the inputs that leave its domain; "
-                    "for a mean of few readings, whose t has no bounds, take more or give `pooled`",
-                )
-            )
-        if drawn.missed_correlation:
-            self.notes.append(("correlation-missed", drawn.missed_correlation))
-        if not drawn.stable:
-            message = "the trials place the interval's ends poorly; raise `coverage: {trials: …}`"
-            self.notes.append(("not-stable", message))
-        dof, k = terms.total(self.first)[1], max(sides) / u if u else 0.0
-        wide = Expansion(u, dof, k, p, lambda x: drawn.cdf(value + x), "monte-carlo")
-        return _Interval(value, wide, sides)
+        self.warnings += nonlinearity_warnings(
+            self.probe, expansion.u, self.second_order_term, self.budget.order
+        )
+        check = CoverageCheck(
+            budget=self.budget,
+            case=self.linear.case,
+            terms=self.first_order_terms,
+            expansion=expansion,
+            agrees_with_convolution=self._agrees_with_convolution(expansion),
+            cmc=self._cmc(value, estimates) or 0,
+        )
+        self.warnings += check.warnings()
+        return _Interval(value, expansion, sides=(expansion.U, expansion.U))
 
-    def _doubts(self, found: _Interval) -> Iterator[Note]:
-        if self.choice and self.choice.rule.warn:
-            yield "rule", self.choice.rule.warn
-        if not any(source.u for term in self.first for source, _ in term.parts):
+    def _agrees_with_convolution(self, expansion: Expansion) -> bool:
+        """Return whether a rule chose the method, and its U is close to the convolution's."""
+        if not self.rule_choice:
+            return False
+        difference = abs(self.rule_choice.facts.by_convolution.U - expansion.U)
+        return difference <= _AGREEMENT * expansion.U
+
+    def _interval_from_trials(self, trials: Drawn) -> _Interval:
+        """Take the interval from Monte Carlo. The GUM's figure replaces a missing mean or sd."""
+        simulation = trials.figures
+        value = simulation.linear_value if trials.mean is None else trials.mean
+        low, high = simulation.interval
+        sides = (value - low, high - value)
+        u = trials.u
+        if u is None:
+            u = simulation.linear_u or sum(sides) / 4  # if the GUM's u is zero, take k as 2
+        self.warnings += _monte_carlo_warnings(trials)
+
+        expansion = Expansion(
+            u=u,
+            dof=terms.total(self.first_order_terms).dof,
+            k=max(sides) / u if u else 0.0,
+            probability=self.budget.coverage.probability,
+            cdf=lambda deviation: trials.cdf(value + deviation),
+            method="monte-carlo",
+        )
+        return _Interval(value, expansion, sides)
+
+    def _general_warnings(self, interval: _Interval) -> Iterator[Note]:
+        """Yield the warnings that apply whichever method gave the interval."""
+        if self.rule_choice and self.rule_choice.rule.warn:
+            yield "rule", self.rule_choice.rule.warn
+        sources = [part.source for term in self.first_order_terms for part in term.parts]
+        if not any(source.u for source in sources):
             yield "no-uncertainty", "none of its inputs has an uncertainty, so u is zero"
-        elif 0 < found.wide.u < 10 * math.ulp(found.value):
+        elif 0 < interval.expansion.u < _LEAST_U_IN_ULP * math.ulp(interval.value):
             yield (
                 "precision",
                 "u is near the last digit of a 16-digit number; subtract a nominal value",
             )
-        yield from combinations.doubts(self.linear, self.name)
+        yield from simultaneous_readings_warnings(self.linear, self.name)
 
+    def _cmc(self, value: float, estimates: Mapping[str, float]) -> float | None:
+        """Return the laboratory's CMC at this value: the least U that it may report."""
+        if not self.definition.cmc:
+            return None
+        return self.definition.cmc.at(value, dict(estimates))
 
-def _of_decisions(output: results.Output) -> Iterator[Note]:
-    judged, found = output.conformity, output.detection
-    if judged and judged.guard_rule == "dobbert" and output.probability < 0.94:
-        yield "low-coverage", "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`"
-    if judged and judged.in_tolerance is not None and judged.in_tolerance < 0.05:
-        yield (
-            "population",
-            "hardly any of its population is within the limits, so the risks say little; give the "
-            "population of this output itself, in its unit",
+    def _raise_to_cmc(self, sides: tuple[float, float], cmc: float | None) -> tuple[float, float]:
+        """Return the interval's sides with neither below the CMC, and warn if one was raised."""
+        if not cmc:
+            return sides
+        raised_sides = (max(sides[0], cmc), max(sides[1], cmc))
+        if raised_sides != sides:
+            if max(sides) < cmc:
+                change = f"U was raised from {max(sides):.3g}"
+            else:
+                change = f"the interval's shorter side was raised from {min(sides):.3g}"
+            self.warnings.append(("raised-to-cmc", f"{change} to the CMC, {cmc:.3g}"))
+        return raised_sides
+
+    def _conformity(
+        self,
+        interval: _Interval,
+        reported_sides: tuple[float, float],
+        estimates: Mapping[str, float],
+    ) -> results.Conformity | None:
+        """Assess the output against its tolerance, if it has one."""
+        tolerance = self.definition.tolerance
+        if not tolerance:
+            return None
+        # A laboratory may not claim a better probability than its CMC supports. So the
+        # distribution is stretched by as much as the CMC has widened the interval.
+        below, above = reported_sides
+        width_ratio = sum(interval.sides) / (below + above) if interval.expansion.U else 1
+
+        def stretched_cdf(deviation: float) -> float:
+            return interval.expansion.cdf(deviation * width_ratio)
+
+        return decisions.assess_conformity(
+            tolerance, interval.value, reported_sides, dict(estimates), stretched_cdf
         )
-    bounds = [*((judged.low, judged.high) if judged else ()), found.threshold if found else None]
-    if (run := output.simulation) and any(
-        x is not None and (run.linear_value > x) != (output.value > x) for x in bounds
-    ):
-        yield (
-            "estimate-moved",
-            f"the trials' mean, {output.value:.4g}, and the model's value, {run.linear_value:.4g}, "
-            "lie on two sides of a limit; conformity follows the mean, and detection the value",
+
+    def _output(
+        self,
+        interval: _Interval,
+        reported_sides: tuple[float, float],
+        cmc: float | None,
+        trials: Drawn | None,
+    ) -> results.Output:
+        """Put together the output's figures and budget table, without decisions or a statement."""
+        value = interval.value
+        expansion = interval.expansion
+        below, above = reported_sides
+        reported_uncertainty = max(reported_sides)
+
+        # With Monte Carlo, the table still shows the first-order terms.
+        table_variance = trials.figures.linear_u**2 if trials else expansion.u**2
+        table = BudgetTable(self.linear, self.name, self.first_order_terms, table_variance)
+        second_order = None
+        if self.included_second_order and not trials:
+            term = self.included_second_order
+            second_order = results.SecondOrder(variance=term.variance, dof=results.finite(term.dof))
+
+        return results.Output(
+            value=value,
+            unit=self.definition.unit,
+            u=expansion.u,
+            dof=results.finite(expansion.dof),
+            k=expansion.k,
+            U=reported_uncertainty,
+            probability=expansion.probability,
+            statement="",
+            model=self.definition.model,
+            description=self.definition.description,
+            coverage_method=expansion.method,
+            U_computed=max(interval.sides),
+            cmc=cmc,
+            raised_to_cmc=reported_sides != interval.sides,
+            budget=table.rows,
+            groups=table.groups,
+            second_order=second_order,
+            conversions=self.definition.conversions,
+            interval=[value - below, value + above],
+            coverage_rule=self.rule_choice.rule.id if self.rule_choice else None,
+            coverage_trace=list(self.rule_choice.trace()) if self.rule_choice else [],
+            simulation=trials.figures if trials else None,
+            U_relative=results.finite(reported_uncertainty / abs(value)) if value else None,
+            relative=self.definition.relative and value != 0,
+            categories=table.categories,
         )
 
 
-def _compared(output: results.Output, other: sealed.Comparison) -> results.Comparison:
-    """En and ζ of ISO 13528. The two results count as independent."""
-    gap = output.value - other.value
-    k = output.k if output.coverage_method == "fixed" else NORMAL.factor(output.probability)
-    expanded = k * other.u if other.U is None else other.U
-    wide, standard = math.hypot(output.sides[gap < 0], expanded), math.hypot(output.u, other.u)
+def _monte_carlo_warnings(trials: Drawn) -> Iterator[Note]:
+    """Yield the warnings about the trials from which a result is taken."""
+    simulation = trials.figures
+    if trials.u is None:
+        missing = "mean or sd, so the estimate and u are" if trials.mean is None else "sd, so u is"
+        yield (
+            "no-moments",
+            f"its tails are too heavy for the trials to have a {missing} the GUM's; the "
+            "interval still holds",
+        )
+    if simulation.undefined:
+        yield (
+            "undefined-trials",
+            f"the model is undefined in {simulation.undefined:,} of {simulation.trials:,} trials, "
+            "and the result is that of the others. Bound the inputs that leave its domain; "
+            "for a mean of few readings, whose t has no bounds, take more or give `pooled`",
+        )
+    if trials.missed_correlation:
+        yield "correlation-missed", trials.missed_correlation
+    if not trials.stable:
+        yield (
+            "not-stable",
+            "the trials place the interval's ends poorly; raise `coverage: {trials: …}`",
+        )
+
+
+_LEAST_PROBABILITY_FOR_DOBBERT = 0.94  # its formula is for a U at about 95 %
+_LEAST_FRACTION_IN_TOLERANCE = 0.05  # with less, the population is probably of another quantity
+
+
+def decision_warnings(output: results.Output) -> Iterator[Note]:
+    """Yield the warnings about an output's decisions on conformity and detection."""
+    if conformity := output.conformity:
+        is_dobbert = conformity.guard_rule == "dobbert"
+        if is_dobbert and output.probability < _LEAST_PROBABILITY_FOR_DOBBERT:
+            yield (
+                "low-coverage",
+                "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`",
+            )
+        in_tolerance = conformity.in_tolerance
+        if in_tolerance is not None and in_tolerance < _LEAST_FRACTION_IN_TOLERANCE:
+            yield (
+                "population",
+                "hardly any of its population is within the limits, so the risks say little; give "
+                "the population of this output itself, in its unit",
+            )
+    if output.simulation:
+        mean = output.value
+        model_value = output.simulation.linear_value
+        if any((model_value > limit) != (mean > limit) for limit in _decision_limits(output)):
+            yield (
+                "estimate-moved",
+                f"the trials' mean, {mean:.4g}, and the model's value, {model_value:.4g}, lie on "
+                "two sides of a limit; conformity follows the mean, and detection the value",
+            )
+
+
+def _decision_limits(output: results.Output) -> list[float]:
+    """Return the tolerance limits and the decision threshold, as far as the output has them."""
+    limits = []
+    if output.conformity:
+        limits += [output.conformity.low, output.conformity.high]
+    if output.detection:
+        limits.append(output.detection.threshold)
+    return [limit for limit in limits if limit is not None]
+
+
+def compare_results(output: results.Output, other: sealed.Comparison) -> results.Comparison:
+    """Return the scores En and ζ of ISO 13528. The two results are taken to be independent.
+
+    If the other result has no U, its u is expanded with this output's fixed k, or else with the
+    normal factor for this output's probability.
+    """
+    other_expanded = other.U
+    if other_expanded is None:
+        k = output.k if output.coverage_method == "fixed" else NORMAL.factor(output.probability)
+        other_expanded = k * other.u
+
+    difference = output.value - other.value
+    below, above = output.sides
+    side_toward_other = above if difference < 0 else below
+    expanded_of_difference = math.hypot(side_toward_other, other_expanded)
+    u_of_difference = math.hypot(output.u, other.u)
     return results.Comparison(
         value=other.value,
-        U=expanded,
-        En=gap / wide if wide else None,
-        zeta=gap / standard if standard else None,
+        U=other_expanded,
+        En=difference / expanded_of_difference if expanded_of_difference else None,
+        zeta=difference / u_of_difference if u_of_difference else None,
     )
 
 
-def _statement(output: results.Output, style: rounding.Style) -> str:
-    k, chance = rounding.coverage_pair(
-        output.k, output.probability, output.coverage_method == "fixed"
-    )
-    tail = f"p = {style.mark(chance)} %"
+def format_result(output: results.Output, style: rounding.Style) -> str:
+    """Write a rounded result, as in "(12.34 ± 0.05) mm, k = 2.00, p = 95 %".
+
+    An uneven interval is written with its two ends, and has no k.
+    """
+    is_fixed = output.coverage_method == "fixed"
+    k, percentage = rounding.coverage_pair(output.k, output.probability, is_fixed)
+    ending = f"p = {style.mark(percentage)} %"
     if output.relative and output.U_relative is not None:
-        share, unit = rounding.relative(output.U_relative, style)
-        tail += f"; U is {style.mark(f'{share:f}')} {unit} of the value"
+        relative_uncertainty, unit = rounding.relative(output.U_relative, style)
+        ending += f"; U is {style.mark(f'{relative_uncertainty:f}')} {unit} of the value"
+
     if output.uneven:
-        figures = rounding.rounded_interval(output.value, output.interval, style)
-        return f"{rounding.with_interval(*figures, output.unit, style)}, {tail}"
-    pair = rounding.rounded_pair(output.value, output.U, style, output.cmc)
-    text = rounding.plus_minus(*pair, output.unit, style)
-    return f"{text}, k = {style.mark(k)}, {tail}"
+        value, low, high = rounding.rounded_interval(output.value, output.interval, style)
+        text = rounding.format_with_interval(value, low, high, output.unit, style)
+        return f"{text}, {ending}"
+    value, expanded = rounding.rounded_pair(output.value, output.U, style, output.cmc)
+    text = rounding.format_plus_minus(value, expanded, output.unit, style)
+    return f"{text}, k = {style.mark(k)}, {ending}"

@@ -1,4 +1,4 @@
-"""The warnings for a model that its linear terms do not describe."""
+"""Warnings for a model that its linear terms do not describe."""
 
 import math
 from collections.abc import Iterator
@@ -8,103 +8,172 @@ import numpy as np
 from budget_engine.arrays import Integers, dot
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import listed
+from budget_engine.observations.estimate import Note
 from budget_engine.propagation.checks.probes import Probe
 from budget_engine.propagation.linear.linearisation import Linearisation
 from budget_engine.propagation.linear.terms import Term
 
-_NOTICEABLE = 0.05
-_PROBE = 1.4  # standard uncertainties; within the bounds of every distribution
-_ONE_SIDED, _BROKEN = 0.15, 0.08  # of U, by which an interval's middle or an end may move
-MONTE_CARLO = "`coverage: {method: monte-carlo}`"
+MONTE_CARLO_SETTING = "`coverage: {method: monte-carlo}`"
+
+# The least effects that are worth a warning.
+_NOTICEABLE_CHANGE_IN_U = 0.05  # as a fraction of u
+_NOTICEABLE_SHIFT_OF_MIDDLE = 0.15  # of the interval, as a fraction of U
+_NOTICEABLE_SHIFT_OF_END = 0.08  # as a fraction of U
+_NOTICEABLE_EFFECT_OF_INPUT = 1e-6  # as a fraction of u, for an input with zero sensitivity
+
+_TEST_SHIFT_IN_U = 1.4  # this is within the bounds of every distribution
+_MAX_TESTED_INPUTS = 500  # with zero sensitivity; each costs one evaluation of the model
+
+# Differences below these fractions of the output's value come from floating-point arithmetic.
+_ROUNDING_ERROR = 1e-15
+_ROUNDING_ERROR_OF_DIFFERENCE = 1e-14
 
 
-def doubts(probe: Probe, u: float, extra: Term | None, order: int) -> Iterator[tuple[str, str]]:
-    """`u` is the stated one, and `extra` the second-order term, whether or not it is in u."""
-    linear, name = probe.linear, probe.name
-    jet = linear.jets[name]
-    if kinks := dict.fromkeys(linear.kinks[name]):
+def nonlinearity_warnings(
+    probe: Probe, u: float, second_order: Term | None, order: int
+) -> Iterator[Note]:
+    """Warn where propagation to this `order` does not describe the probe's output.
+
+    `u` is the output's stated u. Give its `second_order` term whether or not u includes it.
+    """
+    linear = probe.linear
+    kinks = list(dict.fromkeys(linear.kinks[probe.name]))
+    if kinks:
         yield (
             "no-derivative",
             f"the model has no derivative at the estimate of {listed(kinks)}, so a linear u "
-            f"cannot be trusted; use {MONTE_CARLO}",
+            f"cannot be trusted; use {MONTE_CARLO_SETTING}",
         )
-    if not jet.curvature and (kinks or name not in linear.breaking):
+    may_have_kink_elsewhere = probe.name in linear.non_smooth and not kinks
+    if not probe.jet.curvature and not may_have_kink_elsewhere:
         return
-    changed = math.sqrt(max(u * u + extra.variance, 0)) if extra and order == 1 else u
-    reach = NORMAL.factor(probe.probability) * max(u, changed)
-    flat = jet.index[(jet.gradient == 0) & (linear.inputs.u[jet.index] > 0)]
-    if abs(changed - u) > _NOTICEABLE * u:
-        zero = f" ({listed(linear.labels(flat))}: zero slope)" if len(flat) else ""
-        enough = changed and not _is_one_sided(probe, reach) and not _strays(probe, changed)
-        yield (
-            "second-order",
-            f"first order is not enough: second-order terms would change u from {u:.3g} to "
-            f"{changed:.3g}{zero}. {'Add `order: 2`, or use' if enough else 'Use'} {MONTE_CARLO}",
-        )
+
+    second_order_u = u
+    if second_order and order == 1:
+        second_order_u = math.sqrt(max(u * u + second_order.variance, 0))
+    half_width = NORMAL.factor(probe.probability) * max(u, second_order_u)
+    if abs(second_order_u - u) > _NOTICEABLE_CHANGE_IN_U * u:
+        yield "second-order", _second_order_message(probe, u, second_order_u, half_width)
         return
-    fitted = {name for curve in linear.case.curves for name in curve.coefficients}
-    # A centred fit has such a slope in the middle of its range, where nothing is amiss.
-    flat = np.compress([linear.inputs.names[i] not in fitted for i in flat.tolist()], flat)
-    if order == 2 and jet.curvature:
-        flat = flat[~jet.curvature.hessian[jet.index.searchsorted(flat)].any(axis=1)]
-    if jet.curvature and len(erased := _erased(linear, name, flat, u)):
+
+    omitted = _omitted_inputs(probe, u, order)
+    if omitted:
         yield (
             "zero-slope",
-            f"the slope in {listed(linear.labels(erased))} is zero, so at order {order} u leaves "
-            f"out an effect that is there; {MONTE_CARLO} takes it in",
+            f"the slope in {listed(omitted)} is zero, so at order {order} u leaves "
+            f"out an effect that is there; {MONTE_CARLO_SETTING} takes it in",
         )
-    if _strays(probe, u):
+    if _departs_from_quadratic(probe, u):
         yield (
             "non-linear",
             "within the inputs' uncertainties the model is far from linear, or undefined, in a "
-            f"way that second order misses too; use {MONTE_CARLO}",
+            f"way that second order misses too; use {MONTE_CARLO_SETTING}",
         )
-    elif order == 2 and _is_one_sided(probe, reach):
+    elif order == 2 and _is_one_sided(probe, half_width):
         yield (
             "one-sided",
             "the result lies unevenly about its estimate, so ± U does not hold its probability "
-            f"even at order 2; use {MONTE_CARLO}",
+            f"even at order 2; use {MONTE_CARLO_SETTING}",
         )
 
 
-def _is_one_sided(probe: Probe, reach: float) -> bool:
-    return not abs(float(probe.moved().mean())) <= _ONE_SIDED * reach
-
-
-def _strays(probe: Probe, u: float) -> bool:
-    """From its quadratic: close by, or at a kink or an edge anywhere within the interval."""
-    linear, name = probe.linear, probe.name
-    curved = linear.jets[name].curvature
-    if curved and not _unexplained(linear, name) <= u * math.sqrt((1 + _NOTICEABLE) ** 2 - 1):
-        return True
-    if name not in linear.breaking:
-        return False
-    reach = max(NORMAL.factor(probe.probability) * u, probe.reach)
-    return bool(
-        np.abs(probe.moved(2)).max() > _BROKEN * reach + 1e-15 * abs(linear.jets[name].value)
+def _second_order_message(probe: Probe, u: float, second_order_u: float, half_width: float) -> str:
+    """Say that second-order terms would change u. Offer `order: 2` only if that would be enough."""
+    zero_slope_note = ""
+    if labels := probe.linear.labels(_inputs_with_zero_sensitivity(probe)):
+        zero_slope_note = f" ({listed(labels)}: zero slope)"
+    second_order_is_enough = (
+        second_order_u
+        and not _is_one_sided(probe, half_width)
+        and not _departs_from_quadratic(probe, second_order_u)
+    )
+    advice = "Add `order: 2`, or use" if second_order_is_enough else "Use"
+    return (
+        f"first order is not enough: second-order terms would change u from {u:.3g} to "
+        f"{second_order_u:.3g}{zero_slope_note}. {advice} {MONTE_CARLO_SETTING}"
     )
 
 
-def _erased(linear: Linearisation, name: str, flat: Integers, u: float) -> Integers:
-    """Of the inputs with zero slope, those that matter once all inputs move a little."""
-    if not len(flat):
-        return flat
-    jet, flat = linear.jets[name], flat[:500]
-    moves = np.tile(1 + 0.3 * np.sin(np.arange(len(jet.index)))[:, None], len(flat) + 1)
-    moves[jet.index.searchsorted(flat), np.arange(len(flat))] = 0
-    values = linear.moved(name, jet.index, moves)
+def _inputs_with_zero_sensitivity(probe: Probe) -> Integers:
+    """Return the positions of the output's inputs that have a u, but a sensitivity of zero."""
+    jet = probe.jet
+    has_uncertainty = probe.linear.inputs.u[jet.index] > 0
+    return np.compress((jet.gradient == 0) & has_uncertainty, jet.index)
+
+
+def _omitted_inputs(probe: Probe, u: float, order: int) -> list[str]:
+    """Return the labels of the inputs that affect the output, but add nothing to its u."""
+    linear = probe.linear
+    jet = probe.jet
+    if not jet.curvature:
+        return []
+    candidates = _inputs_with_zero_sensitivity(probe)
+
+    # A centred fit has a zero sensitivity in the middle of its range, and nothing is wrong there.
+    coefficients = {name for curve in linear.case.curves for name in curve.coefficients}
+    is_not_coefficient = [name not in coefficients for name in linear.inputs.names_at(candidates)]
+    candidates = np.compress(is_not_coefficient, candidates)
+
+    if order == 2:  # an input with a second derivative is then in u
+        hessian_rows = jet.curvature.hessian[jet.index.searchsorted(candidates)]
+        candidates = candidates[~hessian_rows.any(axis=1)]
+    if not len(candidates):
+        return []
+    return linear.labels(_inputs_with_effect(probe, candidates[:_MAX_TESTED_INPUTS], u))
+
+
+def _inputs_with_effect(probe: Probe, candidates: Integers, u: float) -> Integers:
+    """Return those candidates that change the output once all other inputs have moved a little."""
+    jet = probe.jet
+    # Each input moves by about its u. The amounts differ, so that two moves do not cancel.
+    shift_of_input = 1 + 0.3 * np.sin(np.arange(len(jet.index)))
+    # In the last column all inputs move. In each other column, one candidate stays where it is.
+    shifts = np.tile(shift_of_input[:, None], len(candidates) + 1)
+    shifts[jet.index.searchsorted(candidates), np.arange(len(candidates))] = 0
+    values = probe.linear.values_with_inputs_shifted(probe.name, jet.index, shifts)
     with np.errstate(all="ignore"):
-        slight = np.abs(values[:-1] - values[-1]) <= 1e-6 * u + 1e-14 * abs(jet.value)
-    return np.compress(~slight, flat)
+        limit = _NOTICEABLE_EFFECT_OF_INPUT * u + _ROUNDING_ERROR_OF_DIFFERENCE * abs(jet.value)
+        has_no_effect = np.abs(values[:-1] - values[-1]) <= limit
+    return np.compress(~has_no_effect, candidates)
 
 
-def _unexplained(linear: Linearisation, name: str) -> float:
-    """How far the model strays from its quadratic, as at a kink or a pole close by."""
+def _is_one_sided(probe: Probe, half_width: float) -> bool:
+    """Return whether non-linearity moves the middle of the interval noticeably."""
+    shift_of_middle = abs(float(probe.shifts_of_ends().mean()))
+    return not shift_of_middle <= _NOTICEABLE_SHIFT_OF_MIDDLE * half_width  # NaN gives True
+
+
+def _departs_from_quadratic(probe: Probe, u: float) -> bool:
+    """Return whether the model differs noticeably from its Taylor polynomial of second order.
+
+    It may differ close to the estimate, or at a kink or an edge anywhere within the interval.
+    """
+    if probe.jet.curvature:
+        # A term of this size, added in quadrature, would change u noticeably.
+        limit = u * math.sqrt((1 + _NOTICEABLE_CHANGE_IN_U) ** 2 - 1)
+        if not _taylor_remainder(probe.linear, probe.name) <= limit:  # NaN gives True
+            return True
+    if probe.name not in probe.linear.non_smooth:
+        return False
+    half_width = max(NORMAL.factor(probe.probability) * u, probe.linear_half_width)
+    limit = _NOTICEABLE_SHIFT_OF_END * half_width + _ROUNDING_ERROR * abs(probe.jet.value)
+    return bool(np.abs(probe.shifts_of_ends(order=2)).max() > limit)
+
+
+def _taylor_remainder(linear: Linearisation, name: str) -> float:
+    """Return how far a formula is from its quadratic near the estimate, as at a kink or a pole.
+
+    Each input is shifted up and down alone. The larger of its two differences counts, and those
+    of all inputs are added in quadrature.
+    """
     jet = linear.jets[name]
     assert jet.curvature
-    step = _PROBE * linear.inputs.u[jet.index]
+    shifts = _TEST_SHIFT_IN_U * linear.inputs.u[jet.index]
     with np.errstate(all="ignore"):
-        rise, bend = jet.gradient * step, jet.curvature.hessian.diagonal() * step**2 / 2
-        stray = linear.each_moved(name, jet.index, _PROBE) - jet.value - bend - [rise, -rise]
-        worst = np.maximum(np.abs(stray).max(axis=0) - 1e-15 * abs(jet.value), 0)
-        return math.sqrt(dot(worst, worst))
+        linear_change = jet.gradient * shifts
+        quadratic_change = jet.curvature.hessian.diagonal() * shifts**2 / 2
+        values = linear.values_with_each_input_shifted(name, jet.index, _TEST_SHIFT_IN_U)
+        differences = values - jet.value - quadratic_change - [linear_change, -linear_change]
+        largest = np.abs(differences).max(axis=0)
+        remainders = np.maximum(largest - _ROUNDING_ERROR * abs(jet.value), 0)
+        return math.sqrt(dot(remainders, remainders))

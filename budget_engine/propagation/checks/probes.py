@@ -1,7 +1,7 @@
-"""What a model does to the ends of its interval, beyond what its derivatives say.
+"""A small simulation that shows how non-linearity moves the ends of an output's interval.
 
-A few thousand fixed draws go through the model and through its Taylor polynomial. Both see the
-same draws, so the difference of their quantiles has far less noise than either.
+A few thousand fixed draws go through the model and through its Taylor polynomial. Both get the
+same draws, so the difference of their quantiles has far less noise than either quantile.
 """
 
 import math
@@ -12,79 +12,134 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.distributions import NORMAL, Distribution
+from budget_engine.expression.derivatives import Jet
 from budget_engine.propagation.linear.linearisation import Linearisation
 
-_DRAWS, _NUMBERS = 2**14, 2**21
+_MAX_TRIALS = 2**14
+_MAX_NUMBERS = 2**21  # trials times inputs; a model with very many inputs gets fewer trials
+_LEAST_TRIALS_IN_TAIL = 4  # so that each end is an average of several trials
 
 
 @dataclass
 class Probe:
+    """The simulation of the output `name`. It runs only when a figure is first asked for."""
+
     linear: Linearisation
     name: str
-    probability: float
-
-    @cached_property
-    def _shifts(self) -> Floats:
-        """A row for each of the formula's inputs. The second half mirrors the first, but for
-        the skewed sources."""
-        inputs, index = self.linear.inputs, self.linear.jets[self.name].index
-        size, rng = min(_DRAWS, _NUMBERS // max(len(index), 1)) // 2, np.random.default_rng(0)
-        rows = {inputs.names[i]: np.zeros(size) for i in index.tolist()}
-
-        def drawn(law: Distribution) -> Floats:
-            scale, shift = law.draw(rng, out := np.empty(size))
-            return out * scale + shift
-
-        tied = set()
-        for block in (block for block in inputs.blocks if rows.keys() & block.names):
-            z = np.array([drawn(NORMAL) for _ in block.factor.T])
-            z *= block.scales(rng, size)
-            for name, row, u in zip(block.names, block.factor, inputs.member_u(block), strict=True):
-                if name in rows:
-                    rows[name] += u * np.einsum("k,kn->n", row, z)
-                    tied |= {id(source) for source in inputs.members(block, name)}
-        whole = np.empty((len(rows), 2 * size))
-        for (name, row), both in zip(rows.items(), whole, strict=True):
-            own = [s for s in inputs.sources[name] if s.u and id(s) not in tied]
-            for source in (s for s in own if s.distribution.symmetric):
-                row += source.u * drawn(source.distribution)
-            both[:size], both[size:] = row, -row
-            for source in (s for s in own if not s.distribution.symmetric):
-                both += source.u * np.concatenate([drawn(source.distribution) for _ in range(2)])
-        return whole
-
-    @cached_property
-    def _own(self) -> Floats:
-        jet, names = self.linear.jets[self.name], self.linear.inputs.names
-        shifts = dict(zip((names[i] for i in jet.index.tolist()), self._shifts, strict=True))
-        with np.errstate(all="ignore"):
-            values = self.linear.values_at(shifts)[self.name] - jet.value
-        return np.broadcast_to(values, self._shifts.shape[1])
-
-    def _taylor(self, order: int) -> Floats:
-        jet, shifts = self.linear.jets[self.name], self._shifts
-        values: Floats = np.einsum("k,kn->n", jet.gradient, shifts)
-        if order == 2 and jet.curvature:
-            with np.errstate(all="ignore"):
-                values = values + ((jet.curvature.hessian @ shifts) * shifts).sum(axis=0) / 2
-        return values
-
-    def _ends(self, values: Floats) -> Floats:
-        """The mean of the draws about each end."""
-        ascending, tail = np.sort(values), max(len(values) * (1 - self.probability) / 2, 4)
-        near = slice(int(0.6 * tail), math.ceil(1.4 * tail))
-        return np.array([ascending[near].mean(), ascending[::-1][near].mean()])
+    probability: float  # the coverage probability
 
     @property
-    def reach(self) -> float:
-        """Half the width of the linear model's interval."""
-        return float(np.ptp(self._ends(self._taylor(1)))) / 2
+    def jet(self) -> Jet:
+        """The output's value and derivatives."""
+        return self.linear.jets[self.name]
 
-    def moved(self, order: int = 1) -> Floats:
-        """How far each end lies from the polynomial's; endless if many draws are undefined."""
+    @property
+    def linear_half_width(self) -> float:
+        """Half the width of the interval that the linearised model gives."""
+        return float(np.ptp(self._interval_ends(self._taylor_deviations(order=1)))) / 2
+
+    def shifts_of_ends(self, order: int = 1) -> Floats:
+        """Return the ends of the model's interval, less those of its Taylor polynomial's.
+
+        Both are infinite if the model is undefined in over a tenth as many trials as may lie
+        outside the interval.
+        """
         if self.linear.is_linear(self.name):
             return np.zeros(2)
-        defined = np.isfinite(self._own)
-        if 1 - defined.mean() > (1 - self.probability) / 10:
+        is_defined = np.isfinite(self._model_deviations)
+        if 1 - is_defined.mean() > (1 - self.probability) / 10:
             return np.full(2, math.inf)
-        return self._ends(self._own[defined]) - self._ends(self._taylor(order)[defined])
+        model_ends = self._interval_ends(self._model_deviations[is_defined])
+        taylor_ends = self._interval_ends(self._taylor_deviations(order)[is_defined])
+        return model_ends - taylor_ends
+
+    @cached_property
+    def _input_deviations(self) -> Floats:
+        """The draws less the estimates: a row for each of the output's inputs, a column a trial.
+
+        For symmetric sources, the second half of the trials is the negative of the first half.
+        """
+        inputs = self.linear.inputs
+        names = inputs.names_at(self.jet.index)
+        half = min(_MAX_TRIALS, _MAX_NUMBERS // max(len(names), 1)) // 2
+        rng = np.random.default_rng(0)
+        first_halves = {name: np.zeros(half) for name in names}
+        correlated_ids = self._add_correlated_draws(first_halves, rng, half)
+
+        deviations = np.empty((len(names), 2 * half))
+        for name, row in zip(names, deviations, strict=True):
+            independent_sources = [
+                source
+                for source in inputs.sources[name]
+                if source.u and id(source) not in correlated_ids
+            ]
+            first_half = first_halves[name]
+            for source in independent_sources:
+                if source.distribution.symmetric:
+                    first_half += source.u * _draw(source.distribution, rng, half)
+            row[:half] = first_half
+            row[half:] = -first_half
+            for source in independent_sources:
+                if not source.distribution.symmetric:
+                    halves = [_draw(source.distribution, rng, half) for _ in range(2)]
+                    row += source.u * np.concatenate(halves)
+        return deviations
+
+    def _add_correlated_draws(
+        self, deviations: dict[str, Floats], rng: np.random.Generator, trials: int
+    ) -> set[int]:
+        """Add the draws of the correlated sources to `deviations`. Return those sources' ids.
+
+        Each block is drawn as a multivariate normal or t, whatever its sources' distributions.
+        """
+        inputs = self.linear.inputs
+        correlated_ids: set[int] = set()
+        for block in inputs.blocks:
+            if deviations.keys().isdisjoint(block.names):
+                continue
+            column_count = block.factor.shape[1]
+            independent = np.array([_draw(NORMAL, rng, trials) for _ in range(column_count)])
+            independent *= block.scales(rng, trials)
+            input_u = inputs.member_u(block)
+            for name, weights, u in zip(block.names, block.factor, input_u, strict=True):
+                if name in deviations:
+                    deviations[name] += u * np.einsum("k,kn->n", weights, independent)
+                    correlated_ids.update(id(source) for source in inputs.members(block, name))
+        return correlated_ids
+
+    @cached_property
+    def _model_deviations(self) -> Floats:
+        """The model's value in each trial, less its estimate."""
+        names = self.linear.inputs.names_at(self.jet.index)
+        shifts = dict(zip(names, self._input_deviations, strict=True))
+        with np.errstate(all="ignore"):
+            deviations = self.linear.values_at(shifts)[self.name] - self.jet.value
+        trials = self._input_deviations.shape[1]
+        return np.broadcast_to(deviations, trials)
+
+    def _taylor_deviations(self, order: int) -> Floats:
+        """Return the value of the Taylor polynomial in each trial, less the estimate."""
+        shifts = self._input_deviations
+        deviations: Floats = np.einsum("k,kn->n", self.jet.gradient, shifts)
+        if order == 2 and self.jet.curvature:
+            with np.errstate(all="ignore"):
+                quadratic_terms = ((self.jet.curvature.hessian @ shifts) * shifts).sum(axis=0) / 2
+                deviations = deviations + quadratic_terms
+        return deviations
+
+    def _interval_ends(self, values: Floats) -> Floats:
+        """Return the low and the high end of the values' coverage interval.
+
+        To lessen the noise, each end is the mean of the values within 40 % of its rank.
+        """
+        ascending = np.sort(values)
+        rank = max(len(values) * (1 - self.probability) / 2, _LEAST_TRIALS_IN_TAIL)
+        near_end = slice(int(0.6 * rank), math.ceil(1.4 * rank))
+        return np.array([ascending[near_end].mean(), ascending[::-1][near_end].mean()])
+
+
+def _draw(distribution: Distribution, rng: np.random.Generator, trials: int) -> Floats:
+    """Draw values from a distribution, in units of u."""
+    values = np.empty(trials)
+    scale, shift = distribution.draw(rng, values)
+    return values * scale + shift

@@ -7,71 +7,106 @@ from budget_engine.errors import BudgetError, Problem
 from budget_engine.model import results, sealed
 from budget_engine.propagation.conformity import risk
 
+# A result on a limit is within it, also when 10.3 − 10 comes out as 0.3000000000000007. So the
+# limits are widened by these fractions of U and of the value.
+_MARGIN_IN_U = 1e-9
+_MARGIN_IN_VALUE = 4e-16
 
-def judge(
+
+def assess_conformity(
     tolerance: sealed.Tolerance,
     value: float,
     sides: tuple[float, float],
-    inputs: dict[str, float],
+    estimates: dict[str, float],
     cdf: Callable[[float], float],
 ) -> results.Conformity:
-    """`sides` are the reported interval's, and `cdf` is that of the measurand less `value`."""
-    low, high = (end.at(value, inputs) if end else None for end in (tolerance.low, tolerance.high))
-    if low is not None and high is not None and low > high:
-        raise BudgetError(Problem("`low` is above `high`; swap them", ("tolerance",)))
-    expanded, guard = max(sides), 0 if tolerance.rule == "simple" else tolerance.guard
-    tur = None if low is None or high is None or not expanded else (high - low) / sum(sides)
-    ends = -math.inf if low is None else low, math.inf if high is None else high
-    risks = tolerance.population and risk.Risks(tolerance.population, ends, sides, cdf)
-    if risks and tolerance.false_accept:
-        guard = risks.guard_for(tolerance.false_accept)
-    elif tolerance.guard_rule and tur is not None:
-        guard = risk.guard_by(tolerance.guard_rule, tur)
-    false_accept, false_reject = risks.at(guard) if risks else (None, None)
+    """Decide whether a result meets its tolerance, and work out the probability and the risks.
+
+    `sides` are how far the reported interval reaches below `value` and above it. `estimates` has
+    the inputs' values, of which a limit may be a fraction. `cdf` is the distribution function of
+    the measurand less `value`.
+    """
+    low = tolerance.low.at(value, estimates) if tolerance.low else None
+    high = tolerance.high.at(value, estimates) if tolerance.high else None
+    expanded_uncertainty = max(sides)
+    tur = None  # the test uncertainty ratio
+    if low is not None and high is not None:
+        if low > high:
+            raise BudgetError(Problem("`low` is above `high`; swap them", ("tolerance",)))
+        if expanded_uncertainty:
+            tur = (high - low) / sum(sides)
+
+    risks = None
+    if tolerance.population:
+        limits = (-math.inf if low is None else low, math.inf if high is None else high)
+        risks = risk.GlobalRisks(tolerance.population, limits, sides, cdf)
+    guard = _guard_factor(tolerance, tur, risks)
+    rates = risks.with_guard(guard) if risks else None
     return results.Conformity(
-        decision=decide(tolerance.rule, guard, (low, high), value, sides),
+        decision=apply_decision_rule(tolerance.rule, guard, (low, high), value, sides),
         probability=probability(low, high, value, cdf),
         basis="gum",
         rule=tolerance.rule,
         low=low,
         high=high,
         guard=guard,
-        guard_band=guard * expanded,
+        guard_band=guard * expanded_uncertainty,
         tur=tur,
         guard_rule=tolerance.guard_rule,
-        in_tolerance=risks.in_tolerance if risks else None,
-        false_accept=false_accept,
-        false_reject=false_reject,
+        in_tolerance=risks.fraction_in_tolerance if risks else None,
+        false_accept=rates.false_accept if rates else None,
+        false_reject=rates.false_reject if rates else None,
         false_accept_target=tolerance.false_accept,
     )
 
 
-def decide(
+def _guard_factor(
+    tolerance: sealed.Tolerance, tur: float | None, risks: risk.GlobalRisks | None
+) -> float:
+    """Return the width of the guard band, as a multiple of U."""
+    if risks and tolerance.false_accept:
+        return risks.guard_for_false_accept(tolerance.false_accept)
+    if tolerance.guard_rule and tur is not None:
+        return risk.guard_from_tur(tolerance.guard_rule, tur)
+    return 0 if tolerance.rule == "simple" else tolerance.guard
+
+
+def apply_decision_rule(
     rule: sealed.DecisionRule,
     guard: float,
     limits: tuple[float | None, float | None],
     value: float,
     sides: tuple[float, float],
 ) -> results.Decision:
-    # A result on a limit is within it, also when 10.3 − 10 comes out as 0.3000000000000007.
-    (low, high), slack = limits, 1e-9 * max(sides) + 4e-16 * abs(value)
-    insides = (
-        math.inf if low is None else value - low + slack,
-        math.inf if high is None else high - value + slack,
-    )
+    """Decide on a value, with guard bands that are `guard` times the sides of its interval.
 
-    def within(bands: tuple[float, float], share: float) -> bool:
-        return all(inside >= share * band for inside, band in zip(insides, bands, strict=True))
+    It passes if it is within the limits by at least the guard band. With the non-binary rule, a
+    value within one guard band of a limit gets a conditional decision.
+    """
+    low, high = limits
+    below, above = sides
+    margin = _MARGIN_IN_U * max(sides) + _MARGIN_IN_VALUE * abs(value)
+    # These distances are negative for a value outside the limit.
+    distance_from_low = math.inf if low is None else value - low + margin
+    distance_from_high = math.inf if high is None else high - value + margin
 
-    if within(sides, guard):
+    if distance_from_low >= guard * below and distance_from_high >= guard * above:
         return "pass"
-    if rule == "non-binary" and within(sides[::-1], -guard):
-        return "conditional pass" if within(sides, 0) else "conditional fail"
+    # From outside a limit, it is the other side of the interval that reaches back to it.
+    is_near = distance_from_low >= -guard * above and distance_from_high >= -guard * below
+    if rule == "non-binary" and is_near:
+        is_within = distance_from_low >= 0 and distance_from_high >= 0
+        return "conditional pass" if is_within else "conditional fail"
     return "fail"
 
 
 def probability(
     low: float | None, high: float | None, value: float, cdf: Callable[[float], float]
 ) -> float:
-    inside = (1 if high is None else cdf(high - value)) - (0 if low is None else cdf(low - value))
-    return min(max(inside, 0.0), 1.0)
+    """Return the probability that the measurand is within the limits. None means no limit.
+
+    `cdf` is the distribution function of the measurand less `value`.
+    """
+    below_high = 1 if high is None else cdf(high - value)
+    below_low = 0 if low is None else cdf(low - value)
+    return min(max(below_high - below_low, 0.0), 1.0)

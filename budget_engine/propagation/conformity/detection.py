@@ -1,7 +1,11 @@
-"""The decision threshold and the detection limit of a result that rests on a count (ISO 11929)."""
+"""The decision threshold and the detection limit of a result that comes from a count (ISO 11929).
+
+Both are found by varying the gross count, while every other input stays at its estimate.
+"""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from budget_engine.arrays import solve
 from budget_engine.distributions import NORMAL
@@ -11,73 +15,113 @@ from budget_engine.observations.estimate import Note
 from budget_engine.propagation.linear import sources
 from budget_engine.propagation.linear.linearisation import Linearisation
 
-_MOST_COUNTS, _FEW = 1e15, 10
+_MAX_COUNT = 1e15  # a search gives up here, near the end of the whole numbers that a float holds
+_FEW_COUNTS = 10  # below this, a count is too far from normal for `alpha` to hold
+# The search for the detection limit starts this far above the blank's count. A blank with no
+# uncertainty would itself solve the equation.
+_COUNT_ABOVE_BLANK = 1e-6
 
 
-@dataclass
-class Limits:
-    """Both are found in terms of the gross count, with every other input at its estimate."""
+def characteristic_limits(
+    linear: Linearisation, output_name: str, settings: sealed.Detection
+) -> tuple[results.Detection, list[Note]]:
+    """Return an output's decision threshold and detection limit, and the warnings about them."""
+    model = _CountModel(linear, output_name, settings.gross)
+    blank_count = model.blank_count()
+    k_alpha = -float(NORMAL.ppf(settings.alpha))
+    k_beta = -float(NORMAL.ppf(settings.beta))
+    threshold = k_alpha * model.result_at(blank_count).u
+    count_at_limit = model.solve_for_count(threshold, k_beta, blank_count + _COUNT_ABOVE_BLANK)
+
+    warnings = []
+    limit = None
+    if count_at_limit is None:
+        message = (
+            "there is no detection limit, since the factors of the count are too uncertain; "
+            "lessen their uncertainty, or raise `beta`"
+        )
+        warnings.append(("no-detection-limit", message))
+    else:
+        limit = model.result_at(count_at_limit).value
+    if blank_count < _FEW_COUNTS:
+        message = (
+            f"a blank would give only {blank_count:.3g} counts, so false positives may be well "
+            "above `alpha`; count for longer"
+        )
+        warnings.append(("few-counts", message))
+
+    detection = results.Detection(
+        threshold=threshold,
+        limit=limit,
+        detected=float(linear.jets[output_name].value) > threshold,
+        alpha=settings.alpha,
+        beta=settings.beta,
+    )
+    return detection, warnings
+
+
+class _Result(NamedTuple):
+    value: float
+    u: float
+
+
+@dataclass(frozen=True)
+class _CountModel:
+    """An output as a function of the gross count."""
 
     linear: Linearisation
-    name: str
-    given: sealed.Detection
-    notes: list[Note] = field(default_factory=list)
+    output_name: str
+    gross_name: str
 
-    def _at(self, count: float) -> tuple[float, float]:
-        """The result and its u, had the gross count been this."""
-        inputs, gross, case = self.linear.inputs, self.given.gross, self.linear.case
-        own, *rest = sources.relative_to(gross, case.inputs[gross], count)
-        changed = inputs.sources | {gross: [replace(own, u=math.sqrt(count)), *rest]}
-        moved = Linearisation(
-            case, sources.Inputs(inputs.values | {gross: count}, changed, inputs.blocks)
+    def result_at(self, count: float) -> _Result:
+        """Return the output's value and u for this gross count, whose own u is √count."""
+        case = self.linear.case
+        inputs = self.linear.inputs
+        name = self.gross_name
+        counting_source, *other_sources = sources.relative_to(name, case.inputs[name], count)
+        gross_sources = [replace(counting_source, u=math.sqrt(count)), *other_sources]
+        changed_inputs = sources.Inputs(
+            values=inputs.values | {name: count},
+            sources=inputs.sources | {name: gross_sources},
+            blocks=inputs.blocks,
         )
-        variance = moved.covariance(self.name, self.name, 1)
-        return float(moved.jets[self.name].value), math.sqrt(max(variance, 0))
+        linear = Linearisation(case, changed_inputs)
+        variance = linear.covariance(self.output_name, self.output_name, order=1)
+        return _Result(float(linear.jets[self.output_name].value), math.sqrt(max(variance, 0)))
 
-    def _count_where(self, threshold: float, k: float, start: float) -> float | None:
-        """At which the result is threshold + k·u, from `start` upward."""
-
-        def excess(count: float) -> float:
-            value, u = self._at(count)
-            return value - threshold - k * u
-
-        low, high = start, 2 * start + 4
-        try:
-            while excess(high) < 0:
-                low, high = high, 2 * high
-                if high > _MOST_COUNTS:
-                    return None
-        except BudgetError:  # the model ends there, as at a dead time's pole
-            return None
-        return solve(excess, low, high)
-
-    def figures(self) -> results.Detection:
-        gross, value = self.given.gross, float(self.linear.jets[self.name].value)
-        rises = self.linear.slopes(self.name).get(gross, 0) > 0
-        if not rises or self._at(0)[0] > 0 or (blank := self._count_where(0, 0, 0)) is None:
-            message = (
-                f"the result must rise with {gross}, and be zero at some count; name the sample's "
-                "count as `gross`, and subtract the background in the model"
-            )
-            raise BudgetError(Problem(message, ("detection",)))
-        threshold = -float(NORMAL.ppf(self.given.alpha)) * self._at(blank)[1]
-        count = self._count_where(threshold, -float(NORMAL.ppf(self.given.beta)), blank + 1e-6)
+    def blank_count(self) -> float:
+        """Return the gross count at which the output is zero."""
+        sensitivity = self.linear.slopes(self.output_name).get(self.gross_name, 0)
+        count = None
+        if sensitivity > 0 and self.result_at(0).value <= 0:
+            count = self.solve_for_count(threshold=0, k=0, start=0)
         if count is None:
             message = (
-                "there is no detection limit, since the factors of the count are too uncertain; "
-                "lessen their uncertainty, or raise `beta`"
+                f"the result must rise with {self.gross_name}, and be zero at some count; name the "
+                "sample's count as `gross`, and subtract the background in the model"
             )
-            self.notes.append(("no-detection-limit", message))
-        if blank < _FEW:
-            message = (
-                f"a blank would give only {blank:.3g} counts, so false positives may be well above "
-                "`alpha`; count for longer"
-            )
-            self.notes.append(("few-counts", message))
-        return results.Detection(
-            threshold=threshold,
-            limit=None if count is None else self._at(count)[0],
-            detected=value > threshold,
-            alpha=self.given.alpha,
-            beta=self.given.beta,
-        )
+            raise BudgetError(Problem(message, ("detection",)))
+        return count
+
+    def solve_for_count(self, threshold: float, k: float, start: float) -> float | None:
+        """Return the count, from `start` upward, at which the output is threshold + k·u.
+
+        Return None if there is no such count.
+        """
+
+        def excess(count: float) -> float:
+            result = self.result_at(count)
+            return result.value - threshold - k * result.u
+
+        # Double the count until the solution lies between `low` and `high`.
+        low = start
+        high = 2 * start + 4
+        try:
+            while excess(high) < 0:
+                low = high
+                high *= 2
+                if high > _MAX_COUNT:
+                    return None
+        except BudgetError:  # the model has no value there, as at the pole of a dead time
+            return None
+        return solve(excess, low, high)

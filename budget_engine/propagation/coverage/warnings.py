@@ -1,4 +1,4 @@
-"""The warnings about a coverage factor that comes from the linear terms."""
+"""Warnings that a coverage factor from the linear terms may not give the stated probability."""
 
 import math
 from collections.abc import Iterator
@@ -14,117 +14,200 @@ from budget_engine.propagation.coverage.factors import Expansion, expand
 from budget_engine.propagation.linear.sources import label
 from budget_engine.propagation.linear.terms import Term
 
-_DOMINANT = 0.6  # of the variance; from here a rectangular term moves k by over 3 %
-_FEW = 8.5  # degrees of freedom, so that ten readings are not few
-_SKEWED = 0.05  # of U
-_MATTERS = 1.1  # the factor by which U must be too small
+# A term is dominant above this fraction of the variance. From there on, a rectangular term changes
+# k by more than 3 %, which is the change that counts as noticeable.
+_DOMINANT_FRACTION = 0.6
+_NOTICEABLE_CHANGE_IN_K = 0.03
+
+_FEW_DOF = 8.5  # ten readings have 9 degrees of freedom, and are not few
+
+# Each of these is the least difference that is worth a warning.
+_NOTICEABLE_LOSS_OF_PROBABILITY = 0.01
+_NOTICEABLE_OFFSET = 0.05  # of the interval's middle, as a fraction of U
+_NOTICEABLE_FACTOR_FOR_FEW_READINGS = 1.1  # by which U is too small
+_NOTICEABLE_FACTOR_FOR_RELIABILITY = 1.01  # by which U is too small
+
+_MARGIN_OF_QUICK_ESTIMATE = 1.05  # on the normal k, which it takes for terms that are not normal
+_MAX_NAMED_INPUTS = 4  # in one message
 
 
 @dataclass(frozen=True)
-class Doubts:
+class CoverageCheck:
+    """Checks the expanded uncertainty of one output against the terms that it comes from."""
+
     budget: sealed.Budget
     case: sealed.Case
-    terms: list[Term]
-    wide: Expansion
-    agrees: bool  # whether a rule has found that Student's U is the convolution's
-    floor: float  # the CMC
+    terms: list[Term]  # of first order
+    expansion: Expansion
+    agrees_with_convolution: bool  # a rule chose the method, and its U is near the convolution's
+    cmc: float  # 0 if there is none
 
-    def __iter__(self) -> Iterator[Note]:
-        wide = self.wide
-        if wide.probability < self.budget.coverage.probability - 0.01:
-            remedy = "state a `probability` instead of `k`"
-            if not self.budget.coverage.k:
+    def warnings(self) -> Iterator[Note]:
+        """Yield every warning about the output's coverage."""
+        yield from self._low_coverage_warning()
+        offset = skew.offset_of_interval(self.terms, self.expansion.probability)
+        is_skewed = offset > _NOTICEABLE_OFFSET * self.expansion.U
+        if is_skewed:
+            yield "skewed", self._skew_message(offset)
+        for term in self.terms:
+            if not is_skewed:
+                yield from self._dominant_input_warning(term)
+            yield from self._correlation_warnings(term)
+        if not self._uses_student:
+            yield from self._unused_reliability_warning()
+        elif not self.agrees_with_convolution:
+            yield from self._few_readings_warning()
+
+    @property
+    def _uses_student(self) -> bool:
+        """Whether the output is taken to follow Student's t, whatever its terms' distributions."""
+        return self.expansion.method in ("welch-satterthwaite", "fixed")
+
+    def _input_names(self, *terms: Term) -> str:
+        """Name the first few inputs of these terms, as in "a and b"."""
+        names = [label(part.source.input, self.case) for term in terms for part in term.parts]
+        distinct_names = list(dict.fromkeys(names))
+        return " and ".join(distinct_names[:_MAX_NAMED_INPUTS])
+
+    def _low_coverage_warning(self) -> Iterator[Note]:
+        """Warn if a fixed k covers less than it should, because the degrees of freedom are few."""
+        expansion = self.expansion
+        coverage = self.budget.coverage
+        if expansion.probability < coverage.probability - _NOTICEABLE_LOSS_OF_PROBABILITY:
+            if coverage.k:
+                remedy = "state a `probability` instead of `k`"
+            else:
                 remedy = "let the pack's rule for that k ask for more of them, as in `dof >= 50`"
             yield (
                 "low-coverage",
-                f"with {wide.dof:.3g} degrees of freedom, k = {wide.k:g} covers only "
-                f"{rounding.percent(wide.probability, 3)}; {remedy}",
+                f"with {expansion.dof:.3g} degrees of freedom, k = {expansion.k:g} covers only "
+                f"{rounding.percent(expansion.probability, 3)}; {remedy}",
             )
-        if (lean := skew.lean(self.terms, wide.probability)) > _SKEWED * wide.U:
-            uneven = (
-                t for t in self.terms if any(not s.distribution.symmetric for s, _ in t.parts)
-            )
-            method = "monte-carlo" if self.budget.coverage.method == "rules" else "rules"
-            yield (
-                "skewed",
-                f"through {self._who(*uneven)}, the result lies unevenly about its estimate, by "
-                f"{lean / wide.U:.0%} of U; for its uneven interval, write "
-                f"`coverage: {{method: {method}}}`",
-            )
-        by_student = wide.method in ("welch-satterthwaite", "fixed")
-        for term in self.terms:
-            notes = self._of_term(term, by_student)
-            yield from (n for n in notes if n[0] != "dominant-input" or lean <= _SKEWED * wide.U)
-        if not by_student:
-            yield from self._reliability()
-        elif not self.agrees:
-            yield from self._few_readings()
 
-    def _who(self, *terms: Term) -> str:
-        names = (label(source.input, self.case) for term in terms for source, _ in term.parts)
-        return " and ".join(list(dict.fromkeys(names))[:4])
+    def _skew_message(self, offset: float) -> str:
+        """Say which inputs move the middle of the interval by `offset`, and what to do."""
+        skewed_terms = [term for term in self.terms if _has_skewed_source(term)]
+        method = "monte-carlo" if self.budget.coverage.method == "rules" else "rules"
+        return (
+            f"through {self._input_names(*skewed_terms)}, the result lies unevenly about its "
+            f"estimate, by {offset / self.expansion.U:.0%} of U; for its uneven interval, write "
+            f"`coverage: {{method: {method}}}`"
+        )
 
-    def _of_term(self, term: Term, by_student: bool) -> Iterator[Note]:
-        wide, plain = self.wide, isinstance(term.distribution, Student | Tabulated)
-        if term.variance > _DOMINANT * wide.u**2 and not term.distribution.symmetric:
-            plain = abs(term.distribution.factor(wide.probability) - wide.k) < 0.03 * wide.k
-        if by_student and not (plain or self.agrees) and term.variance > _DOMINANT * wide.u**2:
+    def _dominant_input_warning(self, term: Term) -> Iterator[Note]:
+        """Warn if k is from Student's t, but this term dominates and has another distribution."""
+        expansion = self.expansion
+        if not self._uses_student or self.agrees_with_convolution:
+            return
+        is_dominant = term.variance > _DOMINANT_FRACTION * expansion.u**2
+        if is_dominant and not self._k_suits(term):
             yield (
                 "dominant-input",
-                f"{self._who(term)} dominates ({term.variance / wide.u**2:.0%} of the variance) "
-                f"and is {term.distribution.name}, not normal, so k = {wide.k:.2f} is not for this "
-                "probability; use `coverage: {method: convolution}`",
+                f"{self._input_names(term)} dominates ({term.variance / expansion.u**2:.0%} of the "
+                f"variance) and is {term.distribution.name}, not normal, so k = {expansion.k:.2f} "
+                "is not for this probability; use `coverage: {method: convolution}`",
             )
-        if term.approximate and not by_student:
+
+    def _k_suits(self, term: Term) -> bool:
+        """Return whether the k from Student's t suits this dominant term.
+
+        It suits a normal term or one from readings. It suits a skewed term if that term's own
+        factor is about the same.
+        """
+        if term.distribution.symmetric:
+            return isinstance(term.distribution, Student | Tabulated)
+        k = self.expansion.k
+        k_of_term = term.distribution.factor(self.expansion.probability)
+        return abs(k_of_term - k) < _NOTICEABLE_CHANGE_IN_K * k
+
+    def _correlation_warnings(self, term: Term) -> Iterator[Note]:
+        """Warn where treating correlated inputs as one term is only an approximation."""
+        if term.assumed_normal and not self._uses_student:
             yield (
                 "correlated-shape",
-                f"the correlated inputs {self._who(term)} are taken together as normal; "
+                f"the correlated inputs {self._input_names(term)} are taken together as normal; "
                 "`coverage: {method: monte-carlo}` keeps their distributions",
             )
-        if term.block and term.block.dof is None and math.isfinite(term.dof):
+        has_stated_correlation = term.block is not None and term.block.dof is None
+        if has_stated_correlation and math.isfinite(term.dof):
             yield (
                 "correlated-dof",
                 "Welch-Satterthwaite assumes independent inputs, so the correlated "
-                f"{self._who(term)} count as one term with {term.dof:.3g} degrees of freedom, "
-                "which is approximate; `coverage: {method: monte-carlo}` keeps each one's own",
+                f"{self._input_names(term)} count as one term with {term.dof:.3g} degrees of "
+                "freedom, which is approximate; `coverage: {method: monte-carlo}` keeps each "
+                "one's own",
             )
 
-    def _few_readings(self) -> Iterator[Note]:
-        """The misses come when s happens to be small, so the readings' share is no sign of them."""
-        p, enough = self.wide.probability, max(_MATTERS * self.wide.U, self.floor)
-        few = [t for t in self.terms if t.u and t.dof < _FEW and t.parts[0][0].type == "A"]
-        rest = [t for t in self.terms if not any(t is term for term in few)]
-        most = sum(term.u * term.distribution.factor(p) for term in few)
-        if math.hypot(most, 1.05 * NORMAL.factor(p) * math.hypot(*(t.u for t in rest))) <= enough:
+    def _few_readings_warning(self) -> Iterator[Note]:
+        """Warn if Welch-Satterthwaite gives too small a U, because a series is very short.
+
+        The interval misses the true value when s happens to be small. So the readings' fraction
+        of the variance says nothing about the danger, and U is compared with a convolution's.
+        """
+        short_series = [term for term in self.terms if _is_from_few_readings(term)]
+        other_terms = [term for term in self.terms if not _is_from_few_readings(term)]
+        if not short_series or self._is_wide_enough(short_series, other_terms):
             return
-        # Only the short series bring their own tails, so that only they can raise the warning.
-        parts = [(t.u, NORMAL if t.distribution.tail < math.inf else t.distribution) for t in rest]
-        alone = Convolution(parts + [(term.u, term.distribution) for term in few], p)
-        if not few or alone.cdf(enough) >= (1 + p) / 2:
-            return
-        holding = expand(self.terms, sealed.Coverage(probability=p), "convolution").U
-        calibrated = any(rule.use == "convolution" for rule in self.budget.packs[0].coverage)
-        remedy = "`coverage: {method: rules}`" + " with `rules: calibrated`" * (not calibrated)
+
+        probability = self.expansion.probability
+        needed = expand(self.terms, sealed.Coverage(probability=probability), "convolution").U
+        remedy = "`coverage: {method: rules}`"
+        if not any(rule.use == "convolution" for rule in self.budget.packs[0].coverage):
+            remedy += " with `rules: calibrated`"
         yield (
             "few-readings",
-            f"with so few readings of {self._who(*few)}, U = {self.wide.U:.3g} holds the truth "
-            "less "
-            f"often than {rounding.percent(p)}, and {holding:.3g} would hold it; write {remedy}",
+            f"with so few readings of {self._input_names(*short_series)}, "
+            f"U = {self.expansion.U:.3g} holds the truth less often than "
+            f"{rounding.percent(probability)}, and {needed:.3g} would hold it; write {remedy}",
         )
 
-    def _reliability(self) -> Iterator[Note]:
-        widened = [
-            replace(t, distribution=with_reliability(t.distribution, t.dof)) for t in self.terms
-        ]
-        pairs = zip(self.terms, widened, strict=True)
-        if not (left_out := [a for a, b in pairs if a.u and a.distribution != b.distribution]):
+    def _is_wide_enough(self, short_series: list[Term], other_terms: list[Term]) -> bool:
+        """Return whether U is nearly as large as the short series need, or the CMC is."""
+        probability = self.expansion.probability
+        half_width = max(_NOTICEABLE_FACTOR_FOR_FEW_READINGS * self.expansion.U, self.cmc)
+
+        # A quick, generous estimate of the needed U often saves the convolution.
+        from_series = sum(term.u * term.distribution.factor(probability) for term in short_series)
+        other_u = math.hypot(*(term.u for term in other_terms))
+        from_others = _MARGIN_OF_QUICK_ESTIMATE * NORMAL.factor(probability) * other_u
+        if math.hypot(from_series, from_others) <= half_width:
+            return True
+
+        # Only the short series keep their heavy tails, so that only they can cause the warning.
+        parts = []
+        for term in other_terms:
+            has_heavy_tails = term.distribution.tail < math.inf
+            parts.append((term.u, NORMAL if has_heavy_tails else term.distribution))
+        parts += [(term.u, term.distribution) for term in short_series]
+        return Convolution(parts, probability).cdf(half_width) >= (1 + probability) / 2
+
+    def _unused_reliability_warning(self) -> Iterator[Note]:
+        """Warn if U would be larger when the doubt about the terms' bounds is counted."""
+        widened_terms = []
+        changed_terms = []
+        for term in self.terms:
+            distribution = with_reliability(term.distribution, term.dof)
+            widened_terms.append(replace(term, distribution=distribution))
+            if term.u and term.distribution != distribution:
+                changed_terms.append(term)
+        if not changed_terms:
             return
-        holding = expand(widened, self.budget.coverage, self.wide.method).U
-        if holding > 1.01 * self.wide.U:
+
+        expansion = self.expansion
+        needed = expand(widened_terms, self.budget.coverage, expansion.method).U
+        if needed > _NOTICEABLE_FACTOR_FOR_RELIABILITY * expansion.U:
             yield (
                 "reliability-unused",
-                f"`{self.wide.method}` takes the bounds of {self._who(*left_out)} as exact, "
-                "whatever "
-                f"their `reliability` or degrees of freedom; with those, U would be {holding:.3g} "
-                f"and not {self.wide.U:.3g}. `coverage: {{method: rules}}` counts them",
+                f"`{expansion.method}` takes the bounds of {self._input_names(*changed_terms)} as "
+                "exact, whatever their `reliability` or degrees of freedom; with those, U would be "
+                f"{needed:.3g} and not {expansion.U:.3g}. `coverage: {{method: rules}}` counts "
+                "them",
             )
+
+
+def _has_skewed_source(term: Term) -> bool:
+    return not all(part.source.distribution.symmetric for part in term.parts)
+
+
+def _is_from_few_readings(term: Term) -> bool:
+    return term.u > 0 and term.dof < _FEW_DOF and term.parts[0].source.type == "A"
