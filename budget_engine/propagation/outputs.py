@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from budget_engine import rounding
-from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError
 from budget_engine.model import results, sealed
 from budget_engine.observations.estimate import Note
@@ -13,12 +11,15 @@ from budget_engine.propagation.checks.combinations import simultaneous_readings_
 from budget_engine.propagation.checks.nonlinearity import MONTE_CARLO_SETTING, nonlinearity_warnings
 from budget_engine.propagation.checks.probes import Probe
 from budget_engine.propagation.conformity import decisions, detection, printed
+from budget_engine.propagation.conformity.comparison import compare_results
+from budget_engine.propagation.conformity.warnings import decision_warnings
 from budget_engine.propagation.coverage.coverage_rules import CoverageFacts, RuleChoice, choose_rule
 from budget_engine.propagation.coverage.factors import Expansion, expand
 from budget_engine.propagation.coverage.simulated import Drawn
 from budget_engine.propagation.coverage.warnings import CoverageCheck
 from budget_engine.propagation.linear import terms
 from budget_engine.propagation.linear.linearisation import Linearisation
+from budget_engine.propagation.statement import format_result
 from budget_engine.propagation.table import BudgetTable
 
 _AGREEMENT = 0.02  # a U that is within this fraction of the convolution's agrees with it
@@ -281,89 +282,3 @@ def _monte_carlo_warnings(trials: Drawn) -> Iterator[Note]:
             "not-stable",
             "the trials place the interval's ends poorly; raise `coverage: {trials: …}`",
         )
-
-
-_LEAST_PROBABILITY_FOR_DOBBERT = 0.94  # its formula is for a U at about 95 %
-_LEAST_FRACTION_IN_TOLERANCE = 0.05  # with less, the population is probably of another quantity
-
-
-def decision_warnings(output: results.Output) -> Iterator[Note]:
-    """Yield the warnings about an output's decisions on conformity and detection."""
-    if conformity := output.conformity:
-        is_dobbert = conformity.guard_rule == "dobbert"
-        if is_dobbert and output.probability < _LEAST_PROBABILITY_FOR_DOBBERT:
-            yield (
-                "low-coverage",
-                "`dobbert` keeps its 2 % only with U for 95 %; raise the `coverage`",
-            )
-        in_tolerance = conformity.in_tolerance
-        if in_tolerance is not None and in_tolerance < _LEAST_FRACTION_IN_TOLERANCE:
-            yield (
-                "population",
-                "hardly any of its population is within the limits, so the risks say little; give "
-                "the population of this output itself, in its unit",
-            )
-    if output.simulation:
-        mean = output.value
-        model_value = output.simulation.linear_value
-        if any((model_value > limit) != (mean > limit) for limit in _decision_limits(output)):
-            yield (
-                "estimate-moved",
-                f"the trials' mean, {mean:.4g}, and the model's value, {model_value:.4g}, lie on "
-                "two sides of a limit; conformity follows the mean, and detection the value",
-            )
-
-
-def _decision_limits(output: results.Output) -> list[float]:
-    """Return the tolerance limits and the decision threshold, as far as the output has them."""
-    limits = []
-    if output.conformity:
-        limits += [output.conformity.low, output.conformity.high]
-    if output.detection:
-        limits.append(output.detection.threshold)
-    return [limit for limit in limits if limit is not None]
-
-
-def compare_results(output: results.Output, other: sealed.Comparison) -> results.Comparison:
-    """Return the scores En and ζ of ISO 13528. The two results are taken to be independent.
-
-    If the other result has no U, its u is expanded with this output's fixed k, or else with the
-    normal factor for this output's probability.
-    """
-    other_expanded = other.U
-    if other_expanded is None:
-        k = output.k if output.coverage_method == "fixed" else NORMAL.factor(output.probability)
-        other_expanded = k * other.u
-
-    difference = output.value - other.value
-    below, above = output.sides
-    side_toward_other = above if difference < 0 else below
-    expanded_of_difference = math.hypot(side_toward_other, other_expanded)
-    u_of_difference = math.hypot(output.u, other.u)
-    return results.Comparison(
-        value=other.value,
-        U=other_expanded,
-        En=difference / expanded_of_difference if expanded_of_difference else None,
-        zeta=difference / u_of_difference if u_of_difference else None,
-    )
-
-
-def format_result(output: results.Output, style: rounding.Style) -> str:
-    """Write a rounded result, as in "(12.34 ± 0.05) mm, k = 2.00, p = 95 %".
-
-    An uneven interval is written with its two ends, and has no k.
-    """
-    is_fixed = output.coverage_method == "fixed"
-    k, percentage = rounding.coverage_pair(output.k, output.probability, is_fixed)
-    ending = f"p = {style.mark(percentage)} %"
-    if output.relative and output.U_relative is not None:
-        relative_uncertainty, unit = rounding.relative(output.U_relative, style)
-        ending += f"; U is {style.mark(f'{relative_uncertainty:f}')} {unit} of the value"
-
-    if output.uneven:
-        value, low, high = rounding.rounded_interval(output.value, output.interval, style)
-        text = rounding.format_with_interval(value, low, high, output.unit, style)
-        return f"{text}, {ending}"
-    value, expanded = rounding.rounded_pair(output.value, output.U, style, output.cmc)
-    text = rounding.format_plus_minus(value, expanded, output.unit, style)
-    return f"{text}, k = {style.mark(k)}, {ending}"
