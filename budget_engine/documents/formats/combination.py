@@ -1,4 +1,13 @@
-"""One output's budget on a worksheet, as formulas that lead from the sources to U."""
+"""Write one output's budget on a worksheet, as formulas that lead from the sources to U.
+
+From top to bottom, a budget has:
+
+- a title and a header;
+- the terms: a row for each source, each correlated group and the second-order terms;
+- the totals, from the combined variance to U, each with its figure in column B;
+- a matrix of correlation coefficients for each correlated group;
+- a row for each category.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,19 +21,36 @@ from budget_engine.documents.wording.phrases import english
 from budget_engine.model import results, sealed
 from budget_engine.rounding import Style
 
-WIDTHS = [38, 24, 17, 10, 16, 16, 16, 15, 16, 17, 16, 15, 10, 15, 20]
-_HEADS = [
-    *("Quantity", "Source", "Estimate", "Unit", "Amount as stated", "Divisor"),  # A to F
-    *("Standard uncertainty u", "Distribution", "Degrees of freedom ν", "Sensitivity c"),  # to J
-    *("Contribution |c|·u", "Part of the variance", "Share", "Share² / ν"),  # K to N
-    "Category",
-]
-_NEARLY_NORMAL = 100000  # degrees of freedom; beyond, one term of a series is exact to 1e-9
+# The title of each column, and its width in characters. The formulas use the columns' letters.
+COLUMNS = {
+    "Quantity": 38,  # A
+    "Source": 24,  # B
+    "Estimate": 17,  # C
+    "Unit": 10,  # D
+    "Amount as stated": 16,  # E
+    "Divisor": 16,  # F
+    "Standard uncertainty u": 16,  # G
+    "Distribution": 15,  # H
+    "Degrees of freedom ν": 16,  # I
+    "Sensitivity c": 17,  # J
+    "Contribution |c|·u": 16,  # K
+    "Part of the variance": 15,  # L
+    "Share": 10,  # M
+    "Share² / ν": 15,  # N
+    "Category": 20,  # O
+}
+# `write_totals` writes this many rows, including the blank one with which it begins.
+_ROWS_OF_TOTALS = 11
+# From this many degrees of freedom on, the normal distribution with one term of a series gives
+# Student's distribution to 1e-9.
+_NEARLY_NORMAL_DOF = 100000
+# A category with this many rows gets numbers, since Excel limits the length of a formula.
+_TOO_MANY_ROWS_FOR_FORMULA = 300
 
 
 @dataclass(frozen=True)
 class Links:
-    """For another sheet: formulas that point at this output's figures."""
+    """Formulas with which another sheet can show the figures of this budget."""
 
     u: Formula
     dof: Formula
@@ -33,171 +59,333 @@ class Links:
     U: Formula
 
 
-def write(sheet: Sheet, point: Point, stated: Stated, truncated: bool) -> Links:
-    """The layout is fixed first, since shares refer down to the variance and rows to matrices."""
-    output = stated.output
-    sheet.row(stated.label, look="title")
-    sheet.row(*_HEADS, look="head")
-    block = _Block(sheet, output, sheet.next)
-    amounts = _amounts(point.case, output)
-    for index, row in enumerate(output.budget):
-        block.source(index, row, amounts.get(index))
-    block.terms()
-    links = block.totals(stated, truncated)
-    block.matrices()
-    block.categories()
-    sheet.row()
+def write_budget(sheet: Sheet, point: Point, stated: Stated, truncate_dof: bool) -> Links:
+    """Write the budget of one output at one point, and return links to its figures.
+
+    With `truncate_dof`, the effective degrees of freedom are rounded down.
+    """
+    sheet.add_row(stated.label, style="title")
+    sheet.add_row(*COLUMNS, style="header")
+    writer = _BudgetWriter(sheet, stated)
+    writer.write_sources(_stated_amounts(point.case, stated.output))
+    writer.write_correlated_groups()
+    writer.write_second_order_terms()
+    links = writer.write_totals(truncate_dof)
+    writer.write_correlation_matrices()
+    writer.write_categories()
+    sheet.add_blank_row()
     return links
 
 
-def _amounts(case: sealed.Case, output: results.Output) -> dict[int, float]:
-    """By row: a Type B source's amount. An input's components are the last of its rows."""
-    places: dict[str, list[int]] = {}
-    for index, row in enumerate(output.budget):
-        places.setdefault(row.input, []).append(index)
-    return {
-        index: part.amount.at(output.budget[index].value)
-        for name, rows in places.items()
-        for index, part in zip(rows[::-1], case.inputs[name].components[::-1], strict=False)
-    }
+def _stated_amounts(case: sealed.Case, output: results.Output) -> dict[int, float]:
+    """Return the amount that each Type B source states, by the source's index in the budget."""
+    indices_by_input: dict[str, list[int]] = {}
+    for index, source in enumerate(output.budget):
+        indices_by_input.setdefault(source.input, []).append(index)
+
+    amounts = {}
+    for name, indices in indices_by_input.items():
+        # An input's Type B components are the last of its rows, so pair them from the end.
+        components = case.inputs[name].components
+        for index, component in zip(reversed(indices), reversed(components), strict=False):
+            amounts[index] = component.amount.at(output.budget[index].value)
+    return amounts
 
 
-class _Block:
-    def __init__(self, sheet: Sheet, output: results.Output, first: int) -> None:
-        self.sheet, self.output, self.first = sheet, output, first
-        self.variance = (output.simulation.linear_u if output.simulation else output.u) ** 2
-        self.weights = 0.0  # Σ share²/ν
-        self.last = first + len(output.budget) + len(output.groups) + bool(output.second_order) - 1
-        self.total = f"$B${self.last + 2}"
-        self.tied: dict[int, str] = {}  # by row: Σ r·c·u over its group
-        top = self.last + 13
-        for group in output.groups:
-            end = xl_col_to_name(len(group.rows))
-            for line, index in enumerate(group.rows, start=top + 2):
-                self.tied[index] = f"SUMPRODUCT(B{line}:{end}{line},B{top + 1}:{end}{top + 1})"
-            top += len(group.rows) + 3
+class _BudgetWriter:
+    """Writes the parts of one budget. Call its `write_` methods in the order of their definition.
 
-    def source(self, index: int, row: results.Row, amount: float | None) -> None:
-        n, tied = self.first + index, self.tied.get(index)
-        sizes: list[Cell] = [None, None, row.u]
-        if amount and row.u:
-            sizes = [amount, amount / row.u, Formula(f"=E{n}/F{n}", row.u)]
-        self.sheet.row(
-            *(row.input, row.component, row.value, row.unit, *sizes, row.distribution),
-            row.dof or INFINITE,
-            row.sensitivity,
-            Formula(f"=ABS(J{n})*G{n}", row.contribution),
-            Formula(f"=J{n}*G{n}*{tied}" if tied else f"=K{n}^2", row.share * self.variance),
-            self._share(f"L{n}", row.share),
-            None if tied else self._weight(n, row.share, row.dof),
-            row.category,
+    The positions of the parts are worked out first, since the terms refer to cells further down:
+    to the combined variance and to the matrices. A `row` is a row number on the sheet, and an
+    `index` is a position in `output.budget`.
+    """
+
+    def __init__(self, sheet: Sheet, stated: Stated) -> None:
+        output = stated.output
+        self.sheet = sheet
+        self.stated = stated
+        self.output = output
+        linear_u = output.simulation.linear_u if output.simulation else output.u
+        self.variance = linear_u**2
+        # This is Σ share²/ν over the terms written so far. In the end it is 1/ν_eff, by the
+        # Welch-Satterthwaite formula.
+        self.inverse_dof = 0.0
+
+        term_count = len(output.budget) + len(output.groups)
+        if output.second_order:
+            term_count += 1
+        self.first_term_row = sheet.next_row
+        self.last_term_row = self.first_term_row + term_count - 1
+        self.variance_cell = f"$B${self.last_term_row + 2}"
+        self.correlated_sums = self._correlated_sum_formulas()
+
+    def _correlated_sum_formulas(self) -> dict[int, str]:
+        """Return the formula for Σ r·c·u over its group, for the index of each correlated source.
+
+        The rows are those that `write_correlation_matrices` will fill.
+        """
+        formulas = {}
+        row_above = self.last_term_row + _ROWS_OF_TOTALS
+        for group in self.output.groups:
+            last_column = xl_col_to_name(len(group.rows))
+            contributions_row = row_above + 3  # It follows a blank row and a header.
+            contributions = f"B{contributions_row}:{last_column}{contributions_row}"
+            for row, index in enumerate(group.rows, start=contributions_row + 1):
+                formulas[index] = f"SUMPRODUCT(B{row}:{last_column}{row},{contributions})"
+            row_above = contributions_row + len(group.rows)
+        return formulas
+
+    def write_sources(self, amounts: dict[int, float]) -> None:
+        """Write a row for each source. `amounts` has the stated amounts, by index."""
+        for index, source in enumerate(self.output.budget):
+            self._write_source(index, source, amounts.get(index))
+
+    def _write_source(self, index: int, source: results.Row, amount: float | None) -> None:
+        """Write one source. If it has a stated amount, its u is that amount over a divisor."""
+        row = self._row_of(index)
+        amount_divisor_and_u: list[Cell] = [None, None, source.u]
+        if amount and source.u:
+            u_formula = Formula(f"=E{row}/F{row}", source.u)
+            amount_divisor_and_u = [amount, amount / source.u, u_formula]
+
+        if index in self.correlated_sums:
+            variance_formula = f"=J{row}*G{row}*{self.correlated_sums[index]}"
+            dof_term = None  # Its group counts as one term, in a row of its own.
+        else:
+            variance_formula = f"=K{row}^2"
+            dof_term = self._add_dof_term(row, source.share, source.dof)
+
+        self.sheet.add_row(
+            source.input,
+            source.component,
+            source.value,
+            source.unit,
+            *amount_divisor_and_u,
+            source.distribution,
+            source.dof or INFINITE,
+            source.sensitivity,
+            Formula(f"=ABS(J{row})*G{row}", source.contribution),
+            Formula(variance_formula, source.share * self.variance),
+            self._fraction_of_variance(f"L{row}", source.share),
+            dof_term,
+            source.category,
         )
 
-    def _share(self, part: str, share: float) -> Formula:
-        return Formula(f"=IF({self.total}>0,({part})/{self.total},0)", share, share=True)
-
-    def _weight(self, n: int, share: float, dof: float | None) -> Formula:
-        self.weights += (weight := share**2 / dof if dof else 0.0)
-        return Formula(f"=IF(ISNUMBER(I{n}),M{n}^2/I{n},0)", weight)
-
-    def terms(self) -> None:
-        """What counts as one term in Welch-Satterthwaite without being one source."""
+    def write_correlated_groups(self) -> None:
+        """Write a row for each correlated group, which is one term in Welch-Satterthwaite."""
         for number, group in enumerate(self.output.groups, start=1):
-            n, share = self.sheet.next, sum(self.output.budget[i].share for i in group.rows)
-            parts = "+".join(f"L{self.first + index}" for index in group.rows)
-            self.sheet.row(
-                *(f"correlated group {number}", "its rows as one term", *[None] * 6),
-                *(group.dof or INFINITE, None, None, None),
-                self._share(parts, share),
-                self._weight(n, share, group.dof),
-            )
-        if extra := self.output.second_order:
-            n, share = self.sheet.next, extra.variance / self.variance
-            self.sheet.row(
-                *("second-order terms", "GUM 5.1.2, note", *[None] * 6),
-                *(extra.dof or INFINITE, None, None, extra.variance),
-                self._share(f"L{n}", share),
-                self._weight(n, share, extra.dof),
+            self._write_other_term(
+                name=f"correlated group {number}",
+                description="its rows as one term",
+                dof=group.dof,
+                variance=None,  # The rows of its sources already hold it.
+                variance_cells=self._sum_of_variances(group.rows),
+                fraction=sum(self.output.budget[index].share for index in group.rows),
             )
 
-    def totals(self, stated: Stated, truncated: bool) -> Links:
-        output, sheet = self.output, self.sheet
+    def write_second_order_terms(self) -> None:
+        """Write a row for the second-order terms, which are one term in Welch-Satterthwaite."""
+        if second_order := self.output.second_order:
+            self._write_other_term(
+                name="second-order terms",
+                description="GUM 5.1.2, note",
+                dof=second_order.dof,
+                variance=second_order.variance,
+                variance_cells=f"L{self.sheet.next_row}",
+                fraction=second_order.variance / self.variance,
+            )
 
-        def line(name: str, cell: Cell, value: float | str, unit: str = "") -> Formula:
-            return Formula(f"={sheet.name}!B{sheet.row(name, cell, unit)}", value)
+    def _write_other_term(
+        self,
+        name: str,
+        description: str,
+        dof: float | None,
+        variance: float | None,
+        variance_cells: str,
+        fraction: float,
+    ) -> None:
+        """Write a term that is not a single source.
 
-        sheet.row()
-        top = sheet.next
-        parts, weights = (f"SUM({c}{self.first}:{c}{max(self.last, self.first)})" for c in "LN")
-        heading = "Variance of the linear terms" if output.simulation else "Combined variance"
-        sheet.row(heading, Formula(f"={parts}", self.variance))
-        u = output.u if output.simulation else Formula(f"=SQRT(MAX(B{top},0))", output.u)
-        u_link = line("Combined standard uncertainty u_c", u, output.u, output.unit)
-        dof = output.dof or INFINITE
-        name = "Effective degrees of freedom" + ", rounded down" * truncated
-        dof_link = line(name, self._dof(weights, truncated), dof)
-        nu, p, k = (f"B{top + offset}" for offset in (2, 3, 4))
-        chance: Cell = output.probability
-        if stated.factor == "fixed":
-            chance = Formula(_probability(k, nu), output.probability)
-        p_link = line("Coverage probability p", chance, output.probability)
-        factor = Formula(_student(p, nu), output.k) if stated.factor == "student" else output.k
-        k_link = line("Coverage factor k", factor, output.k)
-        sheet.row("k·u_c", Formula(f"={k}*B{top + 1}", output.U_computed), output.unit)
-        sheet.row("CMC", *([output.cmc, output.unit] if output.cmc else ["none"]))
-        expanded = Formula(f"=MAX(B{top + 5}:B{top + 6})", output.U)
-        link = line("Expanded uncertainty U", expanded, output.U, output.unit)
-        sheet.row("Estimate", output.value, output.unit)
-        sheet.row(f"k is {declarations.source_of_k(stated, english(Style()))}.", look="note")
-        return Links(u_link, dof_link, k_link, p_link, link)
+        `variance_cells` is the formula for its part of the variance, and `fraction` is that part
+        divided by the combined variance.
+        """
+        row = self.sheet.next_row
+        columns_c_to_h = [None] * 6
+        columns_j_and_k = [None] * 2
+        self.sheet.add_row(
+            name,
+            description,
+            *columns_c_to_h,
+            dof or INFINITE,
+            *columns_j_and_k,
+            variance,
+            self._fraction_of_variance(variance_cells, fraction),
+            self._add_dof_term(row, fraction, dof),
+        )
 
-    def _dof(self, weights: str, truncated: bool) -> Cell:
-        """A number, where the rows do not show every term that the engine counted."""
-        own, text = 1 / self.weights if self.weights > 1e-15 else math.inf, f"1/{weights}"
-        if truncated:
-            own = math.floor(own + 1e-9) if 1 <= own < math.inf else own
-            text = f"IF({text}<1,{text},INT({text}+1E-9))"
+    def write_totals(self, truncate_dof: bool) -> Links:
+        """Write the rows from the combined variance to U, and return links to the main figures."""
+        output = self.output
+        sheet = self.sheet
+        sheet.add_blank_row()
+        # These are the cells of the next seven rows, in order.
+        rows = range(sheet.next_row, sheet.next_row + 7)
+        variance_cell, u_cell, dof_cell, p_cell, k_cell, ku_cell, cmc_cell = (f"B{n}" for n in rows)
+
+        label = "Variance of the linear terms" if output.simulation else "Combined variance"
+        sheet.add_row(label, Formula(f"={self._sum_of_terms('L')}", self.variance))
+
+        u: float | Formula = output.u
+        if not output.simulation:
+            u = Formula(f"=SQRT(MAX({variance_cell},0))", output.u)
+        u_link = self._write_total("Combined standard uncertainty u_c", u, output.unit)
+
+        label = "Effective degrees of freedom"
+        if truncate_dof:
+            label += ", rounded down"
+        dof_link = self._write_total(label, self._effective_dof(truncate_dof))
+
+        probability: float | Formula = output.probability
+        if self.stated.factor == "fixed":
+            probability = Formula(_probability_formula(k_cell, dof_cell), output.probability)
+        probability_link = self._write_total("Coverage probability p", probability)
+
+        k: float | Formula = output.k
+        if self.stated.factor == "student":
+            k = Formula(_student_factor_formula(p_cell, dof_cell), output.k)
+        k_link = self._write_total("Coverage factor k", k)
+
+        sheet.add_row("k·u_c", Formula(f"={k_cell}*{u_cell}", output.U_computed), output.unit)
+        if output.cmc:
+            sheet.add_row("CMC", output.cmc, output.unit)
+        else:
+            sheet.add_row("CMC", "none")
+        expanded = Formula(f"=MAX({ku_cell}:{cmc_cell})", output.U)
+        expanded_link = self._write_total("Expanded uncertainty U", expanded, output.unit)
+
+        sheet.add_row("Estimate", output.value, output.unit)
+        source_of_k = declarations.source_of_k(self.stated, english(Style()))
+        sheet.add_row(f"k is {source_of_k}.", style="note")
+        return Links(u_link, dof_link, k_link, probability_link, expanded_link)
+
+    def _write_total(self, label: str, cell: float | str | Formula, unit: str = "") -> Formula:
+        """Write one of the totals, and return a formula that points at it from another sheet."""
+        row = self.sheet.add_row(label, cell, unit)
+        value = cell.value if isinstance(cell, Formula) else cell
+        return Formula(f"={self.sheet.name}!B{row}", value)
+
+    def _effective_dof(self, truncate: bool) -> float | str | Formula:
+        """Return the Welch-Satterthwaite formula over the budget's terms.
+
+        Where the rows do not show every term that the engine counted, that formula would give
+        another figure. The engine's figure is then returned as a plain number.
+        """
+        inverse_formula = self._sum_of_terms("N")
+        formula = f"1/{inverse_formula}"
+        # The constants 1e-15 and 1e-9 allow for rounding errors, here and in the formula alike.
+        dof_from_rows = 1 / self.inverse_dof if self.inverse_dof > 1e-15 else math.inf
+        if truncate:
+            formula = f"IF({formula}<1,{formula},INT({formula}+1E-9))"
+            if 1 <= dof_from_rows < math.inf:
+                dof_from_rows = math.floor(dof_from_rows + 1e-9)
+
         dof = self.output.dof
-        if not math.isclose(own, dof or math.inf, rel_tol=1e-7):
+        if not math.isclose(dof_from_rows, dof or math.inf, rel_tol=1e-7):
             return dof or INFINITE
-        return Formula(f'=IF({weights}>1E-15,{text},"{INFINITE}")', dof or INFINITE)
+        return Formula(f'=IF({inverse_formula}>1E-15,{formula},"{INFINITE}")', dof or INFINITE)
 
-    def categories(self) -> None:
-        """A u is a number where correlated rows make it more than a sum of squares."""
-        if self.output.categories:
-            self.sheet.row()
-            self.sheet.row("Category", "Standard uncertainty", "Share", look="head")
-        for name, found in self.output.categories.items():
-            rows = [i for i, row in enumerate(self.output.budget) if row.category == name]
-            squares = "+".join(f"K{self.first + index}^2" for index in rows)
-            parts = "+".join(f"L{self.first + index}" for index in rows)
-            live = len(rows) < 300 and sum(index in self.tied for index in rows) < 2
-            u = Formula(f"=SQRT({squares})", found.u) if live else found.u
-            self.sheet.row(name, u, self._share(parts, found.share) if live else found.share)
-
-    def matrices(self) -> None:
+    def write_correlation_matrices(self) -> None:
+        """Write each correlated group's signed contributions c·u, and its matrix of r."""
         for number, group in enumerate(self.output.groups, start=1):
-            self.sheet.row()
-            rows = [self.output.budget[index] for index in group.rows]
-            names = [", ".join(filter(None, (row.input, row.component))) for row in rows]
-            self.sheet.row(f"Correlation coefficients of group {number}", *names, look="head")
-            signed = (
-                Formula(f"=J{self.first + index}*G{self.first + index}", row.sensitivity * row.u)
-                for index, row in zip(group.rows, rows, strict=True)
-            )
-            self.sheet.row("c·u", *signed)
+            names = []
+            contributions = []
+            for index in group.rows:
+                source = self.output.budget[index]
+                row = self._row_of(index)
+                names.append(", ".join(filter(None, (source.input, source.component))))
+                contributions.append(Formula(f"=J{row}*G{row}", source.sensitivity * source.u))
+
+            title = f"Correlation coefficients of group {number}"
+            self.sheet.add_blank_row()
+            self.sheet.add_row(title, *names, style="header")
+            self.sheet.add_row("c·u", *contributions)
             for name, coefficients in zip(names, group.r, strict=True):
-                self.sheet.row(name, *coefficients)
+                self.sheet.add_row(name, *coefficients)
+
+    def write_categories(self) -> None:
+        """Write the standard uncertainty of each category, and its fraction of the variance.
+
+        With correlated sources a category's u is more than a sum of squares, so it gets numbers
+        and no formulas.
+        """
+        if not self.output.categories:
+            return
+        self.sheet.add_blank_row()
+        self.sheet.add_row("Category", "Standard uncertainty", "Share", style="header")
+        sources = self.output.budget
+        for name, category in self.output.categories.items():
+            indices = [index for index, source in enumerate(sources) if source.category == name]
+            correlated = [index for index in indices if index in self.correlated_sums]
+            if len(correlated) > 1 or len(indices) >= _TOO_MANY_ROWS_FOR_FORMULA:
+                self.sheet.add_row(name, category.u, category.share)
+                continue
+            squares = "+".join(f"K{self._row_of(index)}^2" for index in indices)
+            u = Formula(f"=SQRT({squares})", category.u)
+            fraction = self._fraction_of_variance(self._sum_of_variances(indices), category.share)
+            self.sheet.add_row(name, u, fraction)
+
+    def _row_of(self, index: int) -> int:
+        """Return the row on the sheet that holds the source `output.budget[index]`."""
+        return self.first_term_row + index
+
+    def _sum_of_terms(self, column: str) -> str:
+        """Return the formula for the sum of a column over all terms. There may be no term."""
+        last_row = max(self.last_term_row, self.first_term_row)
+        return f"SUM({column}{self.first_term_row}:{column}{last_row})"
+
+    def _sum_of_variances(self, indices: list[int]) -> str:
+        """Return the formula for the part of the variance that these sources have together."""
+        return "+".join(f"L{self._row_of(index)}" for index in indices)
+
+    def _fraction_of_variance(self, variance_cells: str, fraction: float) -> Formula:
+        """Return the formula that divides a part of the variance by the combined variance."""
+        total = self.variance_cell
+        return Formula(f"=IF({total}>0,({variance_cells})/{total},0)", fraction, as_percentage=True)
+
+    def _add_dof_term(self, row: int, fraction: float, dof: float | None) -> Formula:
+        """Add a row's term, fraction² / ν, to `inverse_dof`, and return the formula for it."""
+        term = fraction**2 / dof if dof else 0.0
+        self.inverse_dof += term
+        return Formula(f"=IF(ISNUMBER(I{row}),M{row}^2/I{row},0)", term)
 
 
-def _student(p: str, nu: str) -> str:
-    """By the inverse beta function, since TINV drops the fraction of the degrees of freedom."""
+def _student_factor_formula(p: str, dof: str) -> str:
+    """Return the formula for Student's k. The arguments are the addresses of cells.
+
+    It uses the inverse beta function, since TINV drops the fraction of the degrees of freedom.
+    """
     z = f"NORMSINV((1+{p})/2)"
-    exact = f"SQRT({nu}*BETAINV({p},0.5,{nu}/2)/BETAINV(1-{p},{nu}/2,0.5))"
-    return f"=IF(ISNUMBER({nu}),IF({nu}<{_NEARLY_NORMAL},{exact},{z}*(1+({z}^2+1)/(4*{nu}))),{z})"
+    return _formula_by_dof(
+        dof,
+        student=f"SQRT({dof}*BETAINV({p},0.5,{dof}/2)/BETAINV(1-{p},{dof}/2,0.5))",
+        nearly_normal=f"{z}*(1+({z}^2+1)/(4*{dof}))",
+        normal=z,
+    )
 
 
-def _probability(k: str, nu: str) -> str:
-    exact, normal = f"BETADIST({k}^2/({k}^2+{nu}),0.5,{nu}/2)", f"2*NORMSDIST({k}{{}})-1"
-    nearly = normal.format(f"*(1-({k}^2+1)/(4*{nu}))")
-    return f"=IF(ISNUMBER({nu}),IF({nu}<{_NEARLY_NORMAL},{exact},{nearly}),{normal.format('')})"
+def _probability_formula(k: str, dof: str) -> str:
+    """Return the formula for the coverage probability of a fixed k, by Student's distribution.
+
+    The arguments are the addresses of cells.
+    """
+    return _formula_by_dof(
+        dof,
+        student=f"BETADIST({k}^2/({k}^2+{dof}),0.5,{dof}/2)",
+        nearly_normal=f"2*NORMSDIST({k}*(1-({k}^2+1)/(4*{dof})))-1",
+        normal=f"2*NORMSDIST({k})-1",
+    )
+
+
+def _formula_by_dof(dof: str, student: str, nearly_normal: str, normal: str) -> str:
+    """Return a formula that chooses by the cell `dof`: few, very many or infinitely many."""
+    return f"=IF(ISNUMBER({dof}),IF({dof}<{_NEARLY_NORMAL_DOF},{student},{nearly_normal}),{normal})"

@@ -1,4 +1,4 @@
-"""One HTML page that needs no other file, no script and no network."""
+"""A paper as one HTML page, which needs no other file, no script and no network."""
 
 from typing import Any
 
@@ -7,8 +7,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from budget_engine.documents.blocks import Paper, plain
 from budget_engine.documents.plots.scales import shortened
 
+_LONGEST_RUNNING_HEAD = 70  # characters of the issuer's name that fit at the top of a page
 
-def written(paper: Paper) -> bytes:
+
+def render(paper: Paper) -> bytes:
+    """Return the paper as an HTML file, from the template `templates/paper.html`."""
     environment = Environment(
         loader=PackageLoader("budget_engine.documents.formats"),
         autoescape=True,
@@ -16,18 +19,26 @@ def written(paper: Paper) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"css": _css, "width": _width}
-    template, data = environment.get_template("paper.html"), plain(paper)
-    page = template.render(paper=data, running=shortened(paper.issuer, 70))
+    environment.filters["css"] = _escape_css_string
+    environment.filters["width"] = _number_column_width
+    template = environment.get_template("paper.html")
+    running_head = shortened(paper.issuer, _LONGEST_RUNNING_HEAD)
+    page = template.render(paper=plain(paper), running=running_head)
     return f"{page.strip()}\n".encode()
 
 
-def _css(text: str) -> str:
-    """For a CSS string, where HTML's escapes mean nothing."""
-    return "".join(c if c.isalnum() or c in " -." else f"\\{ord(c):06x} " for c in text)
+def _escape_css_string(text: str) -> str:
+    """Escape text for a string in CSS, where the escapes of HTML mean nothing."""
+    parts = []
+    for character in text:
+        if character.isalnum() or character in " -.":
+            parts.append(character)
+        else:
+            parts.append(f"\\{ord(character):06x} ")
+    return "".join(parts)
 
 
-def _width(column: dict[str, Any]) -> int:
-    """Of the widest number with its padding, in digits."""
-    pairs = zip(column["cells"], column["paddings"] or (), strict=False)
-    return max((len(cell) + len(padding) for cell, padding in pairs), default=0)
+def _number_column_width(column: dict[str, Any]) -> int:
+    """Return the width in digits of a column's widest number with its padding; 0 for text."""
+    cells_and_paddings = zip(column["cells"], column["paddings"] or (), strict=False)
+    return max((len(cell) + len(padding) for cell, padding in cells_and_paddings), default=0)

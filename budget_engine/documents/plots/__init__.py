@@ -1,5 +1,5 @@
-"""Plots: one module for each subject, all drawn as SVG by `svg.py`.
+"""Plots. Each subject has a module, and `svg.py` draws them all as SVG.
 
-A report may hold hundreds, and a plotting library takes tens of milliseconds over each. The PNG
-and PDF files of `--plot` are the same SVG, converted by `images.py`.
+No plotting library is used: a report may hold hundreds of plots, and a library takes tens of
+milliseconds for each. The PNG and PDF files of `--plot` are the same SVG, converted by `images.py`.
 """

@@ -1,60 +1,99 @@
-"""A fitted curve with its band and its points, over its residuals."""
+"""Plot a fitted curve with its uncertainty band and its points, above a plot of its residuals."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from budget_engine.arrays import Floats
 from budget_engine.curves.least_squares import Solution
 from budget_engine.distributions import Student
-from budget_engine.documents.plots.scales import GREY, PALE, RUST, origin, quantity, ticks
-from budget_engine.documents.plots.svg import Axes, sheet
+from budget_engine.documents.plots.scales import (
+    GREY,
+    PALE_BLUE,
+    RUST,
+    axis_label,
+    linear_ticks,
+    scale_for,
+)
+from budget_engine.documents.plots.svg import Axes, dot_radius, figure_svg
+from budget_engine.model import sealed
 from budget_engine.rounding import Style
 
-_MOST_DOTS = 1000
+_MAX_DOTS = 1000  # Of more points, an evenly spaced selection is drawn, to keep the file small.
+_GRID_POINTS = 81  # enough for the curve and its band to look smooth
 
 
-def of_fit(fit: Solution, probability: float, style: Style, residual: str = "residual") -> str:
+@dataclass(frozen=True)
+class _Panel:
+    """What one panel shows: a line with its band, and points with error bars."""
+
+    y_name: str
+    grid: Floats  # the values of x at which the line and the band are given
+    line: Floats
+    band: Floats  # the half-width of the band
+    x: Floats
+    y: Floats
+    u_y: Floats  # the half-length of each point's error bar
+
+
+def of_fit(
+    fit: Solution, probability: float, style: Style, residual_label: str = "residual"
+) -> str:
+    """Return the SVG of a fit. The band is the curve's expanded uncertainty at `probability`."""
     curve = fit.curve
-    shown = np.linspace(0, len(curve.x) - 1, min(len(curve.x), _MOST_DOTS)).astype(int)
-    x, y, residuals = (np.array(each)[shown] for each in (curve.x, curve.y, fit.residuals))
-    ends = [*curve.x, 0] if curve.through_zero else curve.x
-    grid = np.linspace(min(ends), max(ends), 81)
-    band = Student(fit.dof if fit.is_scaled else math.inf).factor(probability) * fit.u_at(grid)
-    bars = (
-        np.sqrt(np.diagonal(curve.covariance))
-        if curve.covariance
-        else np.array(curve.u_y or np.zeros(len(curve.x)))
+    count = len(curve.x)
+    selection = np.linspace(0, count - 1, min(count, _MAX_DOTS)).astype(int)
+    x = np.array(curve.x)[selection]
+    y = np.array(curve.y)[selection]
+    residuals = np.array(fit.residuals)[selection]
+    u_y = _uncertainties_of_y(curve)[selection]
+
+    x_to_cover = [*curve.x, 0] if curve.through_zero else curve.x
+    grid = np.linspace(min(x_to_cover), max(x_to_cover), _GRID_POINTS)
+    dof = fit.dof if fit.is_scaled else math.inf
+    band = Student(dof).factor(probability) * fit.u_at(grid)
+
+    upper = _Panel("y", grid, fit.at(grid), band, x, y, u_y)
+    lower = _Panel(residual_label, grid, 0 * grid, band, x, residuals, u_y)
+    return figure_svg("", [[_draw_panel(upper, curve, style)], [_draw_panel(lower, curve, style)]])
+
+
+def _uncertainties_of_y(curve: sealed.Curve) -> Floats:
+    """Return the standard uncertainty of each point's y, or zeros if none is given."""
+    if curve.covariance:
+        variances: Floats = np.diagonal(curve.covariance)
+        return np.sqrt(variances)
+    return np.array(curve.u_y or np.zeros(len(curve.x)))
+
+
+def _draw_panel(panel: _Panel, curve: sealed.Curve, style: Style) -> Axes:
+    """Draw the band, the line, the error bars and the points, in axes that hold them all."""
+    band_low = panel.line - panel.band
+    band_high = panel.line + panel.band
+    all_y = np.hstack([band_low, band_high, panel.y - panel.u_y, panel.y + panel.u_y])
+    x_scale = scale_for(float(panel.grid.min()), float(panel.grid.max()), margin_divisor=40)
+    y_scale = scale_for(float(all_y.min()), float(all_y.max()), margin_divisor=12)
+    axes = Axes(
+        x_span=x_scale.span,
+        y_span=y_scale.span,
+        x_label=axis_label("x", curve.x_unit, x_scale.offset, style),
+        y_label=axis_label(panel.y_name, curve.y_unit, y_scale.offset, style),
+        x_ticks=linear_ticks(x_scale.span, 8, style),
+        y_ticks=linear_ticks(y_scale.span, 5, style),
+        height=125 if panel.y_name == "y" else 105,
     )
-    panels = []
-    for name, line, points in (("y", fit.at(grid), y), (residual, 0 * grid, residuals)):
-        reach = np.hstack([line - band, line + band, points - bars[shown], points + bars[shown]])
-        axes, (x0, y0) = _frame(grid, reach, curve.x_unit, name, curve.y_unit, style)
-        outline = np.hstack([line - band, (line + band)[::-1]])
-        axes.draw("area", np.hstack([grid, grid[::-1]]) - x0, outline - y0, PALE)
-        axes.draw("solid", grid - x0, line - y0, RUST)
-        for at in np.flatnonzero(bars[shown]):
-            axes.draw(
-                "solid",
-                [x[at] - x0] * 2,
-                points[at] - y0 + bars[shown][at] * np.array([-1, 1]),
-                GREY,
-            )
-        axes.draw("dots", x - x0, points - y0, size=1.9 if len(x) <= 60 else 1.1)
-        panels.append([axes])
-    return sheet("", panels)
 
+    # The band's outline runs to the right along its lower edge, and back along its upper edge.
+    grid = panel.grid - x_scale.offset
+    outline_y = np.hstack([band_low, band_high[::-1]]) - y_scale.offset
+    axes.draw("area", np.hstack([grid, grid[::-1]]), outline_y, PALE_BLUE)
+    axes.draw("solid", grid, panel.line - y_scale.offset, RUST)
 
-def _frame(
-    xs: Floats, ys: Floats, x_unit: str, name: str, y_unit: str, style: Style
-) -> tuple[Axes, list[float]]:
-    """Empty axes, and the values that their scales count from."""
-    spans, zeros = [], []
-    for values, share in ((xs, 40), (ys, 12)):
-        low, high = float(values.min()), float(values.max())
-        zeros.append(origin(low, high))
-        margin = (high - low) / share or abs(high) / 100 or 1
-        spans.append((low - zeros[-1] - margin, high - zeros[-1] + margin))
-    labels = quantity("x", x_unit, zeros[0], style), quantity(name, y_unit, zeros[1], style)
-    marks = ticks(spans[0], 8, style), ticks(spans[1], 5, style)
-    return Axes(spans[0], spans[1], *labels, *marks, height=125 if name == "y" else 105), zeros
+    x = panel.x - x_scale.offset
+    y = panel.y - y_scale.offset
+    for index in np.flatnonzero(panel.u_y):
+        bar_ends = [y[index] - panel.u_y[index], y[index] + panel.u_y[index]]
+        axes.draw("solid", [x[index], x[index]], bar_ends, GREY)
+    axes.draw("dots", x, y, size=dot_radius(len(x)))
+    return axes

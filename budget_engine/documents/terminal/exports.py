@@ -1,87 +1,129 @@
-"""`budget run` as CSV, with unrounded numbers, and as Markdown."""
+"""What `budget run` prints as CSV, with unrounded numbers, and as Markdown."""
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from budget_engine.documents.escaping import markdown, markdown_table, spreadsheet
+from budget_engine.documents.escaping import csv_cell, markdown, markdown_table
 from budget_engine.documents.wording import tables
 from budget_engine.model import results
 
-_COLUMNS = (
+_CSV_COLUMNS = (
     "budget point output input component value unit u distribution dof sensitivity contribution "
     "share k U probability decision method removed statement low high category"
 )
+# The columns of `tables.BUDGET_HEADER` that hold numbers: all but the quantity and distribution.
+_NUMBER_COLUMNS = {1, 2, 4, 5, 6, 7}
 
 
-def as_csv(found: list[results.Result]) -> str:
-    """A row for each source, then one with no `input` for the output itself."""
+def as_csv(budget_results: list[results.Result]) -> str:
+    """Return several results as one CSV table.
+
+    Each output has a row for each source of uncertainty, and then a row of its own, in which
+    `input` is empty.
+    """
     text = io.StringIO()
-    writer = csv.DictWriter(text, _COLUMNS.split(), extrasaction="ignore", lineterminator="\n")
+    writer = csv.DictWriter(text, _CSV_COLUMNS.split(), extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    for result in found:
+    for result in budget_results:
         for point, evaluation in result.evaluations():
-            for row in _rows(evaluation):
+            for row in _csv_rows(evaluation):
                 row |= {"budget": result.title, "point": point}
-                writer.writerow(
-                    {k: spreadsheet(v) if isinstance(v, str) else v for k, v in row.items()}
-                )
+                writer.writerow({column: _escape_if_text(cell) for column, cell in row.items()})
     return text.getvalue().rstrip("\n")
 
 
-def _rows(evaluation: results.Evaluation) -> Iterator[dict[str, object]]:
+def _escape_if_text(cell: object) -> object:
+    return csv_cell(cell) if isinstance(cell, str) else cell
+
+
+def _csv_rows(evaluation: results.Evaluation) -> Iterator[dict[str, object]]:
+    """Yield the rows of each output, by column name. A row may have keys that are no column."""
     for name, output in evaluation.outputs.items():
-        for row in output.budget:
-            cells = dict(row, output=name)
-            if row.component == "readings" and (readings := evaluation.inputs[row.input].readings):
-                cells |= {
-                    "method": readings.method,
-                    "removed": " ".join(map(repr, readings.removed)),
-                }
-            yield cells
-        if extra := output.second_order:
-            size, share = abs(extra.variance) ** 0.5, extra.variance / output.u**2
+        for source in output.budget:
+            yield _source_row(name, source, evaluation)
+        if second_order := output.second_order:
             yield {
                 "output": name,
                 "component": "second-order terms",
-                "contribution": size,
-                "share": share,
+                "contribution": abs(second_order.variance) ** 0.5,
+                "share": second_order.variance / output.u**2,
             }
-        decision, (low, high) = output.conformity and output.conformity.decision, output.interval
+        decision = output.conformity.decision if output.conformity else None
+        low, high = output.interval
         yield dict(output, output=name, decision=decision, low=low, high=high)
 
 
+def _source_row(
+    output_name: str, source: results.Row, evaluation: results.Evaluation
+) -> dict[str, object]:
+    """Return the row of one source. A series also has its method and its removed readings."""
+    row: dict[str, object] = dict(source, output=output_name)
+    if source.component != "readings":
+        return row
+    if readings := evaluation.inputs[source.input].readings:
+        row["method"] = readings.method
+        row["removed"] = " ".join(repr(reading) for reading in readings.removed)
+    return row
+
+
 def as_markdown(result: results.Result, explain: bool) -> str:
+    """Return a result as Markdown. `explain` adds the reasons for each choice."""
     blocks = [f"# {markdown(result.title or 'Uncertainty budget')}"]
     for point, evaluation in result.evaluations():
-        for name, output in evaluation.outputs.items():
-            blocks.append(f"## {markdown(name)}" + (f" at {markdown(point)}" if point else ""))
-            blocks.append(
-                markdown(
-                    ", ".join(
-                        [
-                            tables.definition(name, output.model),
-                            *tables.helpers(evaluation, output),
-                            *tables.constants(evaluation, output),
-                        ]
-                    )
-                )
-            )
-            lines = tables.budget_lines(evaluation, output)
-            rows = [["– " * line.indented + line.name, *line.cells()[1:]] for line in lines]
-            blocks.append("\n".join(markdown_table(tables.BUDGET_HEADER, rows, {1, 2, 4, 5, 6, 7})))
-            blocks += [markdown(tables.combination(output)), f"**{markdown(output.statement)}**"]
-            if subtotals := tables.category_rows(output):
-                blocks.append(
-                    "\n".join(markdown_table(["Category", "u", "Share"], subtotals, {1, 2}))
-                )
-            blocks += [markdown(tables.comparison_text(output))] if output.comparison else []
-            if explain and output.coverage_trace:
-                blocks.append("\n".join(f"- {markdown(step)}" for step in output.coverage_trace))
-            blocks += [markdown(tables.conformity_text(output))] if output.conformity else []
-        for name, _, readings in tables.series_of(evaluation) if explain else ():
-            blocks.append(f"### Readings of {markdown(name)}")
-            blocks.append("\n".join(f"- {markdown(step)}" for step in readings.trace))
+        for name in evaluation.outputs:
+            blocks.extend(_output_blocks(name, point, evaluation, explain))
+        if explain:
+            for name, _, readings in tables.series_of(evaluation):
+                blocks.append(f"### Readings of {markdown(name)}")
+                blocks.append(_bullet_list(readings.trace))
     if result.warnings:
-        blocks += ["## Warnings", "\n".join(f"- {markdown(w.message)}" for w in result.warnings)]
+        blocks.append("## Warnings")
+        blocks.append(_bullet_list(warning.message for warning in result.warnings))
     return "\n\n".join(blocks)
+
+
+def _output_blocks(
+    name: str, point: str, evaluation: results.Evaluation, explain: bool
+) -> Iterator[str]:
+    """Yield the heading, paragraphs and tables of one output, as Markdown."""
+    output = evaluation.outputs[name]
+    heading = f"## {markdown(name)}"
+    if point:
+        heading += f" at {markdown(point)}"
+    yield heading
+
+    definitions = [
+        tables.definition(name, output.model),
+        *tables.helpers(evaluation, output),
+        *tables.constants(evaluation, output),
+    ]
+    yield markdown(", ".join(definitions))
+    yield _budget_table(evaluation, output)
+    yield markdown(tables.combination(output))
+    yield f"**{markdown(output.statement)}**"
+
+    if categories := tables.category_rows(output):
+        header = ["Category", "u", "Share"]
+        yield "\n".join(markdown_table(header, categories, right_aligned={1, 2}))
+    if output.comparison:
+        yield markdown(tables.comparison_text(output))
+    if explain and output.coverage_trace:
+        yield _bullet_list(output.coverage_trace)
+    if output.conformity:
+        yield markdown(tables.conformity_text(output))
+
+
+def _budget_table(evaluation: results.Evaluation, output: results.Output) -> str:
+    """Return an output's budget as a Markdown table. A dash marks each component of an input."""
+    rows = []
+    for line in tables.budget_lines(evaluation, output):
+        cells = line.cells()
+        if line.indented:
+            cells[0] = f"– {cells[0]}"
+        rows.append(cells)
+    return "\n".join(markdown_table(tables.BUDGET_HEADER, rows, right_aligned=_NUMBER_COLUMNS))
+
+
+def _bullet_list(items: Iterable[str]) -> str:
+    return "\n".join(f"- {markdown(item)}" for item in items)

@@ -1,105 +1,146 @@
-"""A DCC's administrative data: who calibrated what, for whom, and what is stated of it."""
+"""A DCC's administrative data: who calibrated what, for whom, and what is stated about it."""
 
 from xml.etree.ElementTree import Element
 
 from budget_engine.documents.blocks import unmarked
 from budget_engine.documents.dossier import Dossier
-from budget_engine.documents.formats.dcc.elements import filled, identification, leaf, node, words
+from budget_engine.documents.formats.dcc.elements import (
+    element,
+    identification_element,
+    optional_element,
+    text_element,
+    value_element,
+)
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import Phrases
 from budget_engine.model import sealed
 
 
-def software(dossier: Dossier) -> Element:
-    release = leaf("release", f"v{dossier.record.result.version}")
-    return node("software", words("name", "Budget Engine"), release)
-
-
-def data(dossier: Dossier, document: sealed.Document, say: Phrases) -> Element:
-    item = document.item
-    calibrated = node(
-        "item",
-        words("name", item.name),
-        words("description", item.condition),
-        filled("manufacturer", words("name", item.manufacturer)),
-        leaf("model", item.model),
-        # The block does not say who gave the item its number.
-        node("identifications", identification("other", item.serial, say.text("serial"))),
-    )
-    people = [_person(document.authorised_by, document.role, leaf("mainSigner", "true"))]
-    if document.performed_by:
-        people.append(_person(document.performed_by, say.text("performed_by"), None))
-    return node(
+def administrative_data(dossier: Dossier, document: sealed.Document, phrases: Phrases) -> Element:
+    """Return the `dcc:administrativeData` element, which is the first half of a DCC."""
+    return element(
         "administrativeData",
-        node("dccSoftware", software(dossier)),
-        _core(document, say),
-        node("items", calibrated),
-        node("calibrationLaboratory", _contact("contact", document.laboratory)),
-        node("respPersons", *people),
+        element("dccSoftware", software_element(dossier)),
+        _core_data(document, phrases),
+        element("items", _calibrated_item(document, phrases)),
+        element("calibrationLaboratory", _contact("contact", document.laboratory)),
+        _responsible_persons(document, phrases),
         _contact("customer", document.customer),
-        node("statements", *_statements(dossier, document, say)),
+        element("statements", *_statements(dossier, document, phrases)),
     )
 
 
-def _core(document: sealed.Document, say: Phrases) -> Element:
-    place, old = document.place.lower(), document.replaces
-    return node(
-        "coreData",
-        leaf("countryCodeISO3166_1", document.laboratory.country),
-        leaf("usedLangCodeISO639_1", say.locale[:2]),
-        leaf("mandatoryLangCodeISO639_1", say.locale[:2]),
-        leaf("uniqueIdentifier", document.certificate),
-        filled("identifications", identification("other", document.order, say.text("order"))),
-        leaf("receiptDate", document.received),
-        leaf("beginPerformanceDate", document.calibrated),
-        leaf("endPerformanceDate", document.calibrated_until or document.calibrated),
-        leaf("performanceLocation", place if place in ("laboratory", "customer") else "other"),
-        leaf("issueDate", document.issued),
-        filled(
+def software_element(dossier: Dossier) -> Element:
+    """Return the element that names the release of Budget Engine that computed the result."""
+    release = value_element("release", f"v{dossier.record.result.version}")
+    return element("software", text_element("name", "Budget Engine"), release)
+
+
+def _core_data(document: sealed.Document, phrases: Phrases) -> Element:
+    """Return the certificate's number, language, dates and place, and the one that it replaces."""
+    language = phrases.locale[:2]
+    order = identification_element("other", document.order, phrases.text("order"))
+    location = document.place.lower()
+    if location not in ("laboratory", "customer"):
+        location = "other"
+    substitution = None
+    if document.replaces:
+        substitution = element(
             "reportAmendedSubstituted",
-            leaf("typeOfChange", "substituted" * bool(old)),
-            leaf("replacedUniqueIdentifier", old.certificate if old else ""),
-        ),
+            value_element("typeOfChange", "substituted"),
+            value_element("replacedUniqueIdentifier", document.replaces.certificate),
+        )
+    return element(
+        "coreData",
+        value_element("countryCodeISO3166_1", document.laboratory.country),
+        value_element("usedLangCodeISO639_1", language),
+        value_element("mandatoryLangCodeISO639_1", language),
+        value_element("uniqueIdentifier", document.certificate),
+        optional_element("identifications", order),
+        value_element("receiptDate", document.received),
+        value_element("beginPerformanceDate", document.calibrated),
+        value_element("endPerformanceDate", document.calibrated_until or document.calibrated),
+        value_element("performanceLocation", location),
+        value_element("issueDate", document.issued),
+        substitution,
     )
 
 
-def _person(name: str, role: str, signer: Element | None) -> Element:
-    return node("respPerson", node("person", words("name", name)), leaf("role", role), signer)
+def _calibrated_item(document: sealed.Document, phrases: Phrases) -> Element:
+    """Return the element that describes the instrument that was calibrated."""
+    item = document.item
+    # The issuer is "other", since the `document` block does not say who gave the serial number.
+    serial = identification_element("other", item.serial, phrases.text("serial"))
+    return element(
+        "item",
+        text_element("name", item.name),
+        text_element("description", item.condition),
+        optional_element("manufacturer", text_element("name", item.manufacturer)),
+        value_element("model", item.model),
+        element("identifications", serial),
+    )
+
+
+def _responsible_persons(document: sealed.Document, phrases: Phrases) -> Element:
+    """Return who authorised the certificate, as its main signer, and who did the calibration."""
+    persons = [_person(document.authorised_by, document.role, is_main_signer=True)]
+    if document.performed_by:
+        role = phrases.text("performed_by")
+        persons.append(_person(document.performed_by, role, is_main_signer=False))
+    return element("respPersons", *persons)
+
+
+def _person(name: str, role: str, is_main_signer: bool) -> Element:
+    return element(
+        "respPerson",
+        element("person", text_element("name", name)),
+        value_element("role", role),
+        value_element("mainSigner", "true") if is_main_signer else None,
+    )
 
 
 def _contact(tag: str, party: sealed.Party) -> Element:
-    """The schema wants a location even of a customer who has given only an email address."""
-    return node(
+    """Return the name and address of the laboratory or the customer.
+
+    The schema requires a location, even for a customer who has given only an email address.
+    """
+    location = element(
+        "location",
+        value_element("countryCode", party.country),
+        element("further", value_element("content", party.address)),
+    )
+    return element(
         tag,
-        words("name", party.name),
-        leaf("eMail", party.email),
-        leaf("phone", party.phone),
-        node(
-            "location",
-            leaf("countryCode", party.country),
-            node("further", leaf("content", party.address)),
-        ),
+        text_element("name", party.name),
+        value_element("eMail", party.email),
+        value_element("phone", party.phone),
+        location,
     )
 
 
-def _statements(dossier: Dossier, document: sealed.Document, say: Phrases) -> list[Element]:
-    said = {
-        "amendment": declarations.amendment(document.replaces, say) if document.replaces else "",
+def _statements(dossier: Dossier, document: sealed.Document, phrases: Phrases) -> list[Element]:
+    """Return the certificate's declarations, the budget's hash and the next calibration's date."""
+    amendment = declarations.amendment(document.replaces, phrases) if document.replaces else ""
+    # Each key is that of the phrase which names the statement.
+    texts = {
+        "amendment": amendment,
         "accreditation": document.accreditation,
-        "place": declarations.place(document, say),
-        "scope": say.text("only_the_item"),
-        "reproduction": say.text("only_in_full"),
+        "place": declarations.place(document, phrases),
+        "scope": phrases.text("only_the_item"),
+        "reproduction": phrases.text("only_in_full"),
         "traceability": document.traceability,
         "adjustment": document.adjustment,
-        "uncertainty": unmarked(declarations.uncertainty(dossier.stated, say)),
+        "uncertainty": unmarked(declarations.uncertainty(dossier.stated, phrases)),
         "remarks": document.remarks,
     }
-    named = [(say.text(key), text) for key, text in said.items() if text]
-    found = [
-        node("statement", words("name", name), words("declaration", text))
-        for name, text in (*named, ("Budget, SHA-256", dossier.record.result.hash))
-    ]
+    statements = [_statement(phrases.text(key), text) for key, text in texts.items() if text]
+    statements.append(_statement("Budget, SHA-256", dossier.record.result.hash))
     if document.due:
-        parts = words("name", say.text("due")), leaf("date", document.due)
-        found.append(node("statement", *parts, ref_type="basic_recalibration"))
-    return found
+        name = text_element("name", phrases.text("due"))
+        date = value_element("date", document.due)
+        statements.append(element("statement", name, date, ref_type="basic_recalibration"))
+    return statements
+
+
+def _statement(name: str, text: str) -> Element:
+    return element("statement", text_element("name", name), text_element("declaration", text))

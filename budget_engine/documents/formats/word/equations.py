@@ -1,42 +1,81 @@
-"""A model in Word's own mathematics."""
+"""A model in Word's own notation for mathematics, Office Math (OMML)."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from docx.oxml.ns import qn
 
 from budget_engine.documents.blocks import Equation, Symbol
 from budget_engine.documents.escaping import printable
-from budget_engine.documents.formats.word.text import element
+from budget_engine.documents.formats.word.text import xml_element
 
-_OF_TWO = {
-    "sub": ("sSub", "e", "sub"),
-    "power": ("sSup", "e", "sup"),
-    "fraction": ("f", "num", "den"),
+# For each kind of symbol with two parts: the tags of the whole, its first part and its second.
+_TAGS_OF_TWO_PARTS = {
+    "sub": ("m:sSub", "m:e", "m:sub"),
+    "power": ("m:sSup", "m:e", "m:sup"),
+    "fraction": ("m:f", "m:num", "m:den"),
 }
 
 
-def of(equation: Equation) -> Any:
-    return element("m:oMath", *(part for piece in equation.pieces for part in _set(piece)))
+def math_element(equation: Equation) -> Any:
+    """Return an equation as an XML element that can be appended to a paragraph."""
+    return xml_element("m:oMath", *_row_elements(equation.pieces))
 
 
-def _set(symbol: Symbol) -> list[Any]:
-    parts = [_set(part) for part in symbol.parts]
+def _row_elements(symbols: Iterable[Symbol]) -> list[Any]:
+    """Return the XML elements of several symbols that stand side by side."""
+    elements = []
+    for symbol in symbols:
+        elements += _symbol_elements(symbol)
+    return elements
+
+
+def _symbol_elements(symbol: Symbol) -> list[Any]:
+    """Return the XML of a symbol: several elements for a row, and one for any other kind."""
     if symbol.kind == "row":
-        return [each for part in parts for each in part]
-    if tags := _OF_TWO.get(symbol.kind):
-        inner = (element(f"m:{tag}", *part) for tag, part in zip(tags[1:], parts, strict=True))
-        return [element(f"m:{tags[0]}", *inner)]
+        return _row_elements(symbol.parts)
+    if symbol.kind in _TAGS_OF_TWO_PARTS:
+        tag, first_tag, second_tag = _TAGS_OF_TWO_PARTS[symbol.kind]
+        first, second = symbol.parts
+        return [xml_element(tag, _wrap(first_tag, first), _wrap(second_tag, second))]
     if symbol.kind == "root":
-        index = _set(Symbol("number", symbol.text)) if symbol.text else []
-        hidden = element("m:radPr", element("m:degHide", val=int(not index)))
-        return [element("m:rad", hidden, element("m:deg", *index), element("m:e", *parts[0]))]
+        return [_root(symbol)]
     if symbol.kind == "fence":
-        ends = element("m:begChr", val=symbol.text[0]), element("m:endChr", val=symbol.text[1])
-        return [element("m:d", element("m:dPr", *ends), element("m:e", *parts[0]))]
-    text = element("m:t")
+        return [_fence(symbol)]
+    return [_text_run(symbol)]
+
+
+def _wrap(tag: str, symbol: Symbol) -> Any:
+    """Return an element with this tag around the XML of a symbol."""
+    return xml_element(tag, *_symbol_elements(symbol))
+
+
+def _root(symbol: Symbol) -> Any:
+    """Return a root. The symbol's text is its degree, and is empty for a square root."""
+    degree = xml_element("m:deg")
+    if symbol.text:
+        degree.append(_text_run(Symbol("number", symbol.text)))
+    hide_degree = xml_element("m:degHide", val=0 if symbol.text else 1)
+    properties = xml_element("m:radPr", hide_degree)
+    return xml_element("m:rad", properties, degree, _wrap("m:e", symbol.parts[0]))
+
+
+def _fence(symbol: Symbol) -> Any:
+    """Return a part between brackets or bars. The symbol's text holds those two characters."""
+    opening = xml_element("m:begChr", val=symbol.text[0])
+    closing = xml_element("m:endChr", val=symbol.text[1])
+    properties = xml_element("m:dPr", opening, closing)
+    return xml_element("m:d", properties, _wrap("m:e", symbol.parts[0]))
+
+
+def _text_run(symbol: Symbol) -> Any:
+    """Return a sign as mathematics, a name as italic text, and anything else as upright text."""
+    text = xml_element("m:t")
     text.text = printable(symbol.text)
     text.set(qn("xml:space"), "preserve")
     if symbol.kind == "sign":
-        return [element("m:r", text)]
-    italic = [element("w:rPr", element("w:i"))] * (symbol.kind == "name")
-    return [element("m:r", element("m:rPr", element("m:nor")), *italic, text)]
+        return xml_element("m:r", text)
+    properties = [xml_element("m:rPr", xml_element("m:nor"))]  # "nor" means normal text.
+    if symbol.kind == "name":
+        properties.append(xml_element("w:rPr", xml_element("w:i")))
+    return xml_element("m:r", *properties, text)

@@ -1,4 +1,4 @@
-"""Runs of text, and the bits of Word's XML that python-docx has no name for."""
+"""Colours, runs of text, and the parts of Word's XML for which python-docx has no class."""
 
 from typing import Any
 
@@ -10,20 +10,26 @@ from docx.text.paragraph import Paragraph
 from budget_engine.documents.blocks import Rich, words
 from budget_engine.documents.escaping import printable
 
-NAVY, RUST, GREY = (RGBColor.from_string(code) for code in ("1B3A5C", "B5451B", "565E6B"))
+NAVY = RGBColor.from_string("1B3A5C")
+RUST = RGBColor.from_string("B5451B")
+GREY = RGBColor.from_string("565E6B")
 
 
-def element(tag: str, *children: Any, **attributes: object) -> Any:
-    space = tag.partition(":")[0]
-    found = OxmlElement(tag, {qn(f"{space}:{key}"): str(x) for key, x in attributes.items()})
-    found.extend(children)
-    return found
+def xml_element(tag: str, *children: Any, **attributes: object) -> Any:
+    """Return an element of Word's XML, such as "w:shd". Its attributes get the tag's prefix."""
+    prefix = tag.partition(":")[0]
+    qualified = {qn(f"{prefix}:{name}"): str(value) for name, value in attributes.items()}
+    element = OxmlElement(tag, qualified)
+    element.extend(children)
+    return element
 
 
-def write(
+def add_text(
     paragraph: Paragraph, text: Rich | str, colour: RGBColor | None = None, bold: bool = False
-) -> Paragraph:
-    for span in words(text) if isinstance(text, str) else text:
+) -> None:
+    """Add text to the end of a paragraph, with one run for each span. Empty text adds nothing."""
+    spans = words(text) if isinstance(text, str) else text
+    for span in spans:
         font = paragraph.add_run(printable(span.text)).font
         if span.face == "italic":
             font.italic = True
@@ -35,8 +41,8 @@ def write(
             font.bold = True
         if colour:
             font.color.rgb = colour
-    return paragraph
 
 
-def rule(side: str, eighths: int = 6, colour: RGBColor = NAVY) -> Any:
-    return element(f"w:{side}", val="single", sz=eighths, space=0, color=colour)
+def border(side: str, eighths_of_point: int = 6, colour: RGBColor = NAVY) -> Any:
+    """Return the XML of a line along one side of a cell: "top", "bottom" or "left"."""
+    return xml_element(f"w:{side}", val="single", sz=eighths_of_point, space=0, color=colour)
