@@ -1,4 +1,4 @@
-"""The published examples, run on this installation and compared with the published figures."""
+"""Run the published examples on this installation, and compare with the published figures."""
 
 import json
 from collections.abc import Callable
@@ -12,18 +12,22 @@ from budget_engine.montecarlo import threads
 from budget_engine.montecarlo.intervals import evaluate
 from budget_engine.version import VERSION
 
+_PACKAGE = "budget_examples.published"
+
 
 class Published(Figures):
-    """A figure as it is printed, and where the JSON of a result has ours."""
+    """A figure as a publication prints it. `path` finds the same figure in a result's JSON."""
 
     name: str
     path: str
     published: str
-    tolerance: str = ""  # none for a word, which must be the same
-    scale: float = 1  # from the result's unit to the publication's
+    tolerance: str = ""  # empty for a word, which must be exactly the same
+    scale: float = 1  # the factor from the result's unit to the publication's
 
 
 class Example(Figures):
+    """A budget file, with the publication that it comes from and the figures to check."""
+
     budget: str
     source: str
     monte_carlo: bool = False
@@ -32,6 +36,8 @@ class Example(Figures):
 
 
 class Check(Figures):
+    """The comparison of one published figure with the computed one."""
+
     name: str
     published: str
     computed: float | str | None
@@ -40,6 +46,8 @@ class Check(Figures):
 
 
 class Case(Figures):
+    """The checks of one example. If it could not be evaluated, `error` says why."""
+
     budget: str
     source: str
     note: str
@@ -49,6 +57,8 @@ class Case(Figures):
 
 
 class Outcome(Figures):
+    """The result of the whole self-test."""
+
     format: Literal[1] = 1
     version: str
     cases: list[Case]
@@ -56,29 +66,36 @@ class Outcome(Figures):
 
 
 def examples() -> list[Example]:
-    text = resources.files("budget_examples.published").joinpath("figures.json").read_bytes()
-    return [Example.model_validate(entry) for entry in json.loads(text)["examples"]]
+    """Read the list of published examples that is installed with the package."""
+    content = resources.files(_PACKAGE).joinpath("figures.json").read_bytes()
+    return [Example.model_validate(entry) for entry in json.loads(content)["examples"]]
 
 
 def run(progress: Callable[[float], None] = lambda _: None) -> Outcome:
-    known, cases = examples(), list[Case]()
-    for example in known:
-        cases.append(_case(example))
-        progress(len(cases) / len(known))
+    """Run every example. After each, call `progress` with the fraction that is done."""
+    all_examples = examples()
+    cases = []
+    for example in all_examples:
+        cases.append(_run_example(example))
+        progress(len(cases) / len(all_examples))
     return Outcome(version=VERSION, cases=cases, passed=all(case.passed for case in cases))
 
 
-def _case(example: Example) -> Case:
-    """An example that cannot be run fails, and the others still run."""
-    data, error = None, ""
-    packaged = resources.files("budget_examples.published").joinpath(example.budget)
+def _run_example(example: Example) -> Case:
+    """Evaluate an example and check its figures.
+
+    An example that cannot be evaluated fails without raising, so that the others still run.
+    """
+    result_json = None
+    error = ""
+    budget_file = resources.files(_PACKAGE).joinpath(example.budget)
     try:
-        with resources.as_file(packaged) as path, seal.opened(path) as budget:
+        with resources.as_file(budget_file) as path, seal.opened(path) as budget:
             result = threads.run(budget) if example.monte_carlo else evaluate(budget)
-        data = result.model_dump(mode="json")
+        result_json = result.model_dump(mode="json")
     except BudgetError as refusal:
         error = str(refusal)
-    checks = [_check(figure, data) for figure in example.figures]
+    checks = [_check_figure(figure, result_json) for figure in example.figures]
     return Case(
         budget=example.budget,
         source=example.source,
@@ -89,18 +106,27 @@ def _case(example: Example) -> Case:
     )
 
 
-def _check(figure: Published, data: Any) -> Check:
-    for key in figure.path.split("."):
-        data = data and data[int(key) if isinstance(data, list) else key]
-    if figure.tolerance and data is not None:
-        data *= figure.scale
-        passed = abs(data - float(figure.published)) <= float(figure.tolerance)
+def _check_figure(figure: Published, result_json: Any) -> Check:
+    """Compare a published figure with the computed one. Without a result, the check fails."""
+    computed = _value_at(result_json, figure.path)
+    if figure.tolerance and computed is not None:
+        computed *= figure.scale
+        passed = abs(computed - float(figure.published)) <= float(figure.tolerance)
     else:
-        passed = data == figure.published
+        passed = computed == figure.published
     return Check(
         name=figure.name,
         published=figure.published,
-        computed=data,
+        computed=computed,
         tolerance=figure.tolerance,
         passed=passed,
     )
+
+
+def _value_at(data: Any, path: str) -> Any:
+    """Follow a path such as "outputs.y.interval.0" into JSON. Stop at None or an empty part."""
+    for key in path.split("."):
+        if not data:
+            break
+        data = data[int(key)] if isinstance(data, list) else data[key]
+    return data

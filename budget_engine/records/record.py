@@ -1,8 +1,8 @@
-"""What a record holds."""
+"""The model of a record, and how a record is made from a result."""
 
 import platform
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy
 import scipy
@@ -33,37 +33,54 @@ class Record(BaseModel):
     hash: str = Field("", description="SHA-256 of all the rest, as compact JSON.")
 
 
+class PlanAttempt(NamedTuple):
+    """A budget's plan, or the reason why it could not be made. Both are empty if it has none."""
+
+    plan: results.Plan | None = None
+    refusal: str = ""
+
+
 def made(
     budget: sealed.Budget,
     result: results.Result,
     settings: sealed.MonteCarlo | None = None,
     with_plan: bool = True,
 ) -> Record:
-    """The record of a result, as of now. It gets its digests when it is stored.
+    """Make the record of a result, dated with the present time.
 
-    `settings` are those of the validation, where it did not run with the budget's own.
+    Give `settings` if the validation ran with other settings than the budget's. The record gets
+    its digests later, when it is stored.
     """
-    ran = None
-    if first := next(iter(result.evaluations()[0][1].outputs.values())).monte_carlo:
-        trials = None if first.adaptive else first.trials
-        ran = (settings or budget.monte_carlo).model_copy(
-            update={"seed": first.seed, "trials": trials}
-        )
-    plan, refused = planned(budget) if with_plan else (None, "")
+    validation_settings = _settings_to_repeat(result, settings or budget.monte_carlo)
+    attempt = try_to_plan(budget) if with_plan else PlanAttempt()
     return Record(
         format=1,
         kind="budget-record",
         created=datetime.now(UTC).replace(microsecond=0),
         versions=versions(),
-        monte_carlo=ran,
+        monte_carlo=validation_settings,
         budget=budget,
         result=result,
-        plan=plan,
-        plan_refused=refused,
+        plan=attempt.plan,
+        plan_refused=attempt.refusal,
     )
 
 
+def _settings_to_repeat(
+    result: results.Result, settings: sealed.MonteCarlo
+) -> sealed.MonteCarlo | None:
+    """Return `settings` with the seed and trials of the result's validation; None without one."""
+    _, first_evaluation = result.evaluations()[0]
+    first_output = next(iter(first_evaluation.outputs.values()))
+    run = first_output.monte_carlo
+    if not run:
+        return None
+    trials = None if run.adaptive else run.trials
+    return settings.model_copy(update={"seed": run.seed, "trials": trials})
+
+
 def versions() -> dict[str, str]:
+    """Return the installed versions of the software that the figures depend on."""
     return {
         "budget-engine": VERSION,
         "python": platform.python_version(),
@@ -72,13 +89,16 @@ def versions() -> dict[str, str]:
     }
 
 
-def planned(budget: sealed.Budget) -> tuple[results.Plan | None, str]:
-    """A plan that cannot be made must not keep a sound result from its record."""
+def try_to_plan(budget: sealed.Budget) -> PlanAttempt:
+    """Make the budget's plan, if the budget asks for one.
+
+    A refusal is returned and not raised, so that a sound result still gets its record.
+    """
     if not any(case.plan for case in budget.cases):
-        return None, ""
+        return PlanAttempt()
     from budget_engine.planning import planner
 
     try:
-        return planner.plan(budget), ""
+        return PlanAttempt(plan=planner.plan(budget))
     except BudgetError as error:
-        return None, error.problems[0].message
+        return PlanAttempt(refusal=error.problems[0].message)

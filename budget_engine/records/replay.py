@@ -1,67 +1,102 @@
-"""Computing a record again, and joining a validation to one."""
+"""Verify a record by computing it again, or add a Monte Carlo validation to a record."""
 
 from collections.abc import Callable, Mapping
 
 from budget_engine.errors import BudgetError
 from budget_engine.model import results, sealed
 from budget_engine.montecarlo.intervals import evaluate
-from budget_engine.records.comparison import compared, compared_by_chance, without_draws
-from budget_engine.records.digests import Json, changes
-from budget_engine.records.record import Record, made, planned, versions
-from budget_engine.records.storage import parsed
+from budget_engine.records.comparison import (
+    differences,
+    differences_beyond_chance,
+    without_random_figures,
+)
+from budget_engine.records.digests import Json, find_changes
+from budget_engine.records.record import Record, made, try_to_plan, versions
+from budget_engine.records.storage import parse_record
 
 Progress = Callable[[float], None] | None
+
 _OTHER_DRAWS = sealed.Notice(
     code="other-draws",
     message="another release made this record, and drew other random numbers; its Monte Carlo "
     "figures were compared within five standard errors",
 )
+# Another version of one of these may draw other random numbers from the same seed.
+_PACKAGES_THAT_DRAW = ("budget-engine", "numpy")
 
 
 def verified(data: Json, progress: Progress = None) -> results.Verification:
-    """What was changed, and then each figure that comes out otherwise when computed again."""
-    found, warnings = changes(data), list[sealed.Notice]()
+    """Verify a record's JSON.
+
+    The verification lists the parts that were changed after the record was written, and then
+    each figure that is different when it is computed again.
+    """
+    messages = find_changes(data)
+    warnings: list[sealed.Notice] = []
     try:
-        found += _recomputed(data, progress, warnings)
-    except Exception as error:  # an edited budget has passed none of the checks that sealing makes
-        if not found:
+        messages += _recompute_and_compare(data, progress, warnings)
+    except Exception as error:
+        # An edited budget has passed none of the checks of sealing, so it can raise anything.
+        if not messages:
             raise
         reason = error.problems[0].message if isinstance(error, BudgetError) else "it is unsound"
-        found.append(f"the budget cannot be computed again: {reason}")
-    return results.Verification(verified=not found, differences=found, warnings=warnings)
+        messages.append(f"the budget cannot be computed again: {reason}")
+    return results.Verification(verified=not messages, differences=messages, warnings=warnings)
 
 
-def _recomputed(data: Json, progress: Progress, warnings: list[sealed.Notice]) -> list[str]:
-    record = parsed(data)
-    if ran := record.monte_carlo:
-        from budget_engine.montecarlo import threads
+def _recompute_and_compare(
+    data: Json, progress: Progress, warnings: list[sealed.Notice]
+) -> list[str]:
+    """Compute a record's result and plan again, and return a message for each difference.
 
-        budget = record.budget.model_copy(update={"monte_carlo": ran})
-        again = threads.run(budget, progress=progress)
-    else:
-        again = evaluate(record.budget)
-    found = compared(data["result"], again, "result")
-    outputs = (o for _, one in record.result.evaluations() for o in one.outputs.values())
-    if (
-        found
-        and (ran or any(output.simulation for output in outputs))
-        and _may_draw_otherwise(record)
-    ):
+    If other random draws may explain the differences, the Monte Carlo figures are compared within
+    their standard errors instead, and a warning that says so is added to `warnings`.
+    """
+    record = parse_record(data)
+    recomputed = _recompute_result(record, progress)
+    messages = differences(data["result"], recomputed, "result")
+    if messages and _has_random_figures(record) and _may_draw_differently(record):
         warnings.append(_OTHER_DRAWS)
-        found = _apart(record.result, again) + list(compared_by_chance(record.result, again))
+        messages = _differences_in_exact_figures(record.result, recomputed)
+        messages += differences_beyond_chance(record.result, recomputed)
     if record.plan:
-        found += compared(data["plan"], planned(record.budget)[0], "plan")
-    return found
+        messages += differences(data["plan"], try_to_plan(record.budget).plan, "plan")
+    return messages
 
 
-def _may_draw_otherwise(record: Record) -> bool:
-    return any(record.versions.get(name) != versions()[name] for name in ("budget-engine", "numpy"))
+def _recompute_result(record: Record, progress: Progress) -> results.Result:
+    """Evaluate the record's budget, and repeat its validation if it has one."""
+    if not record.monte_carlo:
+        return evaluate(record.budget)
+    from budget_engine.montecarlo import threads
+
+    budget = record.budget.model_copy(update={"monte_carlo": record.monte_carlo})
+    return threads.run(budget, progress=progress)
 
 
-def _apart(old: results.Result, new: results.Result) -> list[str]:
-    """A field that `old` was stored without has only its default, which is no figure."""
-    stored = without_draws(old).model_dump(mode="json", exclude_unset=True)
-    return compared(stored, without_draws(new), "result")
+def _has_random_figures(record: Record) -> bool:
+    """Return whether the record has a validation, or a result that was taken from Monte Carlo."""
+    if record.monte_carlo:
+        return True
+    for _, evaluation in record.result.evaluations():
+        if any(output.simulation for output in evaluation.outputs.values()):
+            return True
+    return False
+
+
+def _may_draw_differently(record: Record) -> bool:
+    """Return whether this installation may draw other numbers than the one that made the record."""
+    installed = versions()
+    return any(record.versions.get(name) != installed[name] for name in _PACKAGES_THAT_DRAW)
+
+
+def _differences_in_exact_figures(
+    recorded: results.Result, recomputed: results.Result
+) -> list[str]:
+    """Return the differences in those figures that do not depend on random draws."""
+    # A field that the record was stored without holds only its default, so it is not compared.
+    recorded_json = without_random_figures(recorded).model_dump(mode="json", exclude_unset=True)
+    return differences(recorded_json, without_random_figures(recomputed), "result")
 
 
 def joined(
@@ -70,27 +105,39 @@ def joined(
     validated: results.Result,
     computed_with: Mapping[str, str] | None = None,
 ) -> Record:
-    """A new record: the old one's budget, with a validation of the same calculation.
+    """Return a new record with the budget of `record` and a validation of the same calculation.
 
-    The validated `budget` may have had another title, address or rounding; the record's stand.
+    `validated` is the result of validating `budget`. That budget may have another title, address
+    or rounding, and the new record keeps those of `record`. `computed_with` gives the versions of
+    the software that ran the validation.
     """
     if budget.calculation_hash() != record.budget.calculation_hash():
         raise BudgetError(
             "the job belongs to another budget: its inputs, models, coverage or rules differ from "
             "these; submit this budget again, or use --validate"
         )
-    own = record.result
-    result = validated.model_copy(deep=True, update={"title": own.title, "hash": own.hash})
+    recorded = record.result
+    result = validated.model_copy(
+        deep=True, update={"title": recorded.title, "hash": recorded.hash}
+    )
+    # A result's warnings begin with the notices of its budget. Put the record's in their place.
     result.warnings[: len(budget.notices)] = record.budget.notices
-    pairs = zip(result.evaluations(), own.evaluations(), strict=True)
-    for (_, theirs), (_, ours) in pairs:
-        for name, output in theirs.outputs.items():
-            output.statement = ours.outputs[name].statement
-    if apart := _apart(own, result):
+    _copy_statements(source=recorded, target=result)
+
+    if messages := _differences_in_exact_figures(recorded, result):
         raise BudgetError(
-            f"the validation is of other figures ({apart[0]}); compute both with one release of "
+            f"the validation is of other figures ({messages[0]}); compute both with one release of "
             "Budget Engine"
         )
-    new = made(record.budget, result, budget.monte_carlo)
-    new.versions |= {**(computed_with or {}), "budget-engine": result.version}
-    return new
+    new_record = made(record.budget, result, budget.monte_carlo)
+    new_record.versions |= computed_with or {}
+    new_record.versions["budget-engine"] = result.version
+    return new_record
+
+
+def _copy_statements(source: results.Result, target: results.Result) -> None:
+    """Give each output of `target` the rounded statement that it has in `source`."""
+    evaluations = zip(target.evaluations(), source.evaluations(), strict=True)
+    for (_, target_evaluation), (_, source_evaluation) in evaluations:
+        for name, output in target_evaluation.outputs.items():
+            output.statement = source_evaluation.outputs[name].statement
