@@ -1,4 +1,7 @@
-"""The phrases of a certificate, in a file for each language."""
+"""The phrases of a certificate, in a file for each language.
+
+A locale is a code such as `de` or `de_CH`. Its first two letters are the language.
+"""
 
 import re
 from datetime import date
@@ -7,30 +10,41 @@ from importlib import resources
 
 import yaml
 
+# The languages that have a file in this folder.
 OURS = ("en", "de", "fr", "es")
+# A placeholder in a phrase, such as {low} in "{low} to {high}".
 GAP = re.compile(r"\{(\w+)\}")
+
+_ISO_DATE_PATTERN = "y-MM-dd"
 
 
 def content(language: str) -> bytes:
+    """Return the YAML file of a built-in language."""
     return resources.files(__name__).joinpath(f"{language}.yaml").read_bytes()
 
 
 @cache
 def phrases(locale: str) -> dict[str, str]:
-    """In English, for a language that is not ours."""
+    """Return the built-in phrases by key. A language that is not built in gets the English ones."""
+    language = locale[:2]
+    if language not in OURS:
+        language = "en"
+    # A base loader reads every value as text, so `yes` and `no` stay words.
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    return dict(yaml.load(content(locale[:2] if locale[:2] in OURS else "en"), loader)["phrases"])
+    return dict(yaml.load(content(language), loader)["phrases"])
 
 
 def dated(iso: str, pattern: str, locale: str) -> str:
-    if not iso or pattern == "y-MM-dd":
+    """Write an ISO date by one of Babel's patterns, such as `d MMMM y`. No date gives ''."""
+    if not iso or pattern == _ISO_DATE_PATTERN:
         return iso
     from babel.dates import format_date
 
     return format_date(date.fromisoformat(iso), pattern, locale)
 
 
-def has_comma(locale: str) -> bool:
+def uses_decimal_comma(locale: str) -> bool:
+    """Tell whether the decimal mark of a locale is a comma."""
     if locale == "en":
         return False
     from babel.numbers import get_decimal_symbol

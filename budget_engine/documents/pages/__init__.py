@@ -1,1 +1,1 @@
-"""The parts of a report and of a certificate, as blocks that any format can set."""
+"""The parts of a report and of a certificate, as blocks that any format can render."""

@@ -1,4 +1,4 @@
-"""Each fit: its coefficients, its curve and its residuals."""
+"""The report's section on fits: the coefficients, the curve and the residuals of each."""
 
 from collections.abc import Iterator
 
@@ -7,47 +7,58 @@ from budget_engine.documents.blocks import (
     Block,
     Paragraph,
     Picture,
-    numbers,
+    Table,
+    number_column,
     rich,
     table,
-    texts,
+    text_column,
     words,
 )
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.plots import curves
 from budget_engine.documents.wording import fits
+from budget_engine.model import results, sealed
 from budget_engine.propagation.linear.fits import curves_of
-from budget_engine.rounding import percent
-
-_MOST_CORRELATED = 6  # coefficients whose correlations fit across a page
+from budget_engine.rounding import Style, percent
 
 
 def blocks(dossier: Dossier) -> Iterator[Block]:
-    """Fits are the same at every point."""
-    point, style = dossier.points[0], dossier.style
+    """Yield a summary, a table and a plot for each fit."""
+    point = dossier.points[0]  # the fits are the same at every point
     probability = dossier.record.budget.coverage.probability
     for curve in curves_of(point.case):
-        found = fits.figures_of(curve, point.evaluation)
-        yield Paragraph(words(f"{fits.summary(found)}."))
-        powers, values, sizes, units = zip(*fits.coefficient_rows(found), strict=True)
-        correlations = fits.correlations(found) if len(powers) <= _MOST_CORRELATED else []
-        yield table(
-            rich("The coefficients of {}.", found.label),
-            texts("Of", powers),
-            numbers("Coefficient", values, style),
-            numbers("Standard\nuncertainty", sizes, style),
-            texts("Unit", map(unit_text, units)),
-            *(
-                numbers(rich("Correlation with\nthat of {}", power), column, style)
-                for power, column in zip(powers[:-1], correlations, strict=False)
-            ),
-        )
-        caption = rich(
-            "The points and the curve of {}, and below them the residuals. The band is the curve's "
-            "own uncertainty at {}{}.",
-            found.label,
-            style.mark(percent(probability)),
-            "; bars are the points' standard uncertainties" * (found.chi_square is not None),
-        )
-        yield Picture(caption, curves.of_fit(least_squares.solve(curve), probability, style))
+        fit = fits.figures_of(curve, point.evaluation)
+        yield Paragraph(words(f"{fits.summary(fit)}."))
+        yield _coefficients_table(fit, dossier.style)
+        yield _plot(curve, fit, probability, dossier.style)
+
+
+def _coefficients_table(fit: results.Fit, style: Style) -> Table:
+    """Make the table of a fit's coefficients, with their uncertainties and correlations."""
+    terms, values, uncertainties, units = zip(*fits.coefficient_rows(fit), strict=True)
+    columns = [
+        text_column("Of", terms),
+        number_column("Coefficient", values, style),
+        number_column("Standard\nuncertainty", uncertainties, style),
+        text_column("Unit", [unit_text(unit) for unit in units]),
+    ]
+    # The last coefficient needs no column, since its row has all its correlations.
+    for term, cells in zip(terms[:-1], fits.correlation_columns(fit), strict=False):
+        columns.append(number_column(rich("Correlation with\nthat of {}", term), cells, style))
+    return table(rich("The coefficients of {}.", fit.label), *columns)
+
+
+def _plot(curve: sealed.Curve, fit: results.Fit, probability: float, style: Style) -> Picture:
+    """Plot the points, the curve with its band of uncertainty, and the residuals."""
+    note_on_bars = ""
+    if fit.chi_square is not None:
+        note_on_bars = "; bars are the points' standard uncertainties"
+    caption = rich(
+        "The points and the curve of {}, and below them the residuals. The band is the curve's "
+        "own uncertainty at {}{}.",
+        fit.label,
+        style.mark(percent(probability)),
+        note_on_bars,
+    )
+    return Picture(caption, curves.of_fit(least_squares.solve(curve), probability, style))

@@ -1,9 +1,9 @@
-"""The uncertainty report, which is the lab's own record."""
+"""The uncertainty report, which is the lab's own record of the evaluation."""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
+from typing import Literal, NamedTuple
 
 from budget_engine.documents.blocks import (
     Alert,
@@ -12,7 +12,7 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Statement,
     Title,
-    labelled,
+    labelled_fields,
     words,
 )
 from budget_engine.documents.dossier import Dossier, Point, Stated
@@ -28,97 +28,134 @@ from budget_engine.documents.pages import (
     series,
     validation,
 )
-from budget_engine.documents.pages.repeats import MOST_PLOTTED, Told
+from budget_engine.documents.pages.repeats import MAX_POINTS_IN_FULL, RepeatFilter
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style
 
-Section = tuple[str, Iterable[Block]]
+# A hyphen that begins a value: after "= " and perhaps an opening bracket.
+_HYPHEN_OF_NEGATIVE_VALUE = re.compile(r"(?<== )(\(?)-")
+
+
+class Section(NamedTuple):
+    """A title, and the blocks under it."""
+
+    title: str
+    blocks: Iterable[Block]
 
 
 def blocks(dossier: Dossier, name: str) -> list[Block]:
-    return [Title(name, dossier.title), *_numbered(_sections(dossier))]
+    """Return the whole report, under the title `name`."""
+    return [Title(name, dossier.title), *_with_numbered_headings(_sections(dossier))]
 
 
-def _numbered(sections: Iterable[Section]) -> Iterator[Block]:
-    """A section with nothing to say is left out."""
-    filled = ((title, found) for title, blocks in sections if (found := list(blocks)))
-    for number, (title, found) in enumerate(filled, start=1):
-        yield Heading(title, 1, str(number))
-        parts = (f"{number}.{part}" for part in count(1))
-        for block in found:
-            if isinstance(block, Heading) and block.level == 2:
-                block = replace(block, number=next(parts))
+def with_headings(sections: Iterable[Section], level: Literal[1, 2]) -> Iterator[Block]:
+    """Yield each section under its heading, leaving out the sections that have no blocks."""
+    for section in sections:
+        if content := list(section.blocks):
+            yield Heading(section.title, level)
+            yield from content
+
+
+def _with_numbered_headings(sections: Iterable[Section]) -> Iterator[Block]:
+    """Yield the sections, numbered 1, 2, 3, and with their subsections numbered 1.1, 1.2."""
+    section_number = 0
+    subsection_number = 0
+    for block in with_headings(sections, level=1):
+        if isinstance(block, Heading) and block.level == 1:
+            section_number += 1
+            subsection_number = 0
+            yield replace(block, number=str(section_number))
+        elif isinstance(block, Heading) and block.level == 2:
+            subsection_number += 1
+            yield replace(block, number=f"{section_number}.{subsection_number}")
+        else:
             yield block
 
 
 def _sections(dossier: Dossier) -> Iterator[Section]:
-    style, first = dossier.style, dossier.points[0]
-    yield "Results" if dossier.stated[1:] else "Result", _summary(dossier)
-    yield "Conformity", results.conformity(dossier)
-    yield "Model", model.blocks(dossier)
-    yield "Fits", curves.blocks(dossier)
-    told = Told(plots=len(dossier.points) <= MOST_PLOTTED)
-    if not dossier.record.budget.has_points:
-        yield from _of_point(first, style, told)
+    """Yield the report's sections in order. Some may turn out to be empty."""
+    yield Section("Results" if len(dossier.stated) > 1 else "Result", _summary(dossier))
+    yield Section("Conformity", results.conformity_blocks(dossier))
+    yield Section("Model", model.blocks(dossier))
+    yield Section("Fits", curves.blocks(dossier))
+    repeats = RepeatFilter(plot_everything=len(dossier.points) <= MAX_POINTS_IN_FULL)
+    if dossier.record.budget.has_points:
+        yield from _sections_for_all_points(dossier, repeats)
     else:
-        families = like_points.families(dossier.points, style)
-        tabled = {id(point) for family in families for point in family.others}
-        for point in (point for point in dossier.points if id(point) not in tabled):
-            yield f"Point {point.name}", list(_under_one_heading(point, first, style, told))
-            told.next_point()
-        for family in families:
-            yield f"Points like {family.first.name}", like_points.blocks(family, style)
+        yield from _sections_of_point(dossier.points[0], dossier.style, repeats)
     if dossier.record.plan:
-        yield "Plan", checks.plan(dossier.record.plan, style)
-    yield "Software and data", [labelled(*declarations.provenance(dossier))]
+        yield Section("Plan", checks.plan(dossier.record.plan, dossier.style))
+    yield Section("Software and data", [labelled_fields(*declarations.provenance(dossier))])
 
 
-def _of_point(point: Point, style: Style, told: Told) -> Iterator[Section]:
-    yield "Uncertainty budget", budgets.blocks(point, style, told)
-    yield "Readings", series.blocks(point, style, told)
-    yield "Correlations", correlations.blocks(point, style)
-    yield "Monte Carlo validation", validation.blocks(point, style, told)
+def _sections_for_all_points(dossier: Dossier, repeats: RepeatFilter) -> Iterator[Section]:
+    """Yield a section for each point that is given in full, then for each group of like points."""
+    style = dossier.style
+    groups = like_points.find_groups(dossier.points, style)
+    grouped_ids = {id(point) for group in groups for point in group.like_points}
+    first_model = model.equations(dossier.points[0], style)
+    for point in dossier.points:
+        if id(point) in grouped_ids:
+            continue
+        subsections = _sections_of_point(point, style, repeats)
+        point_model = model.equations(point, style)
+        if point_model != first_model:
+            subsections.insert(0, Section("Model at this point", point_model))
+        # The blocks must be made here, before the filter moves on to the next point.
+        yield Section(f"Point {point.name}", list(with_headings(subsections, level=2)))
+        repeats.next_point()
+    for group in groups:
+        yield Section(f"Points like {group.example.name}", like_points.blocks(group, style))
 
 
-def _under_one_heading(point: Point, first: Point, style: Style, told: Told) -> Iterator[Block]:
-    own = model.equations(point, style)
-    differing = own if own != model.equations(first, style) else []
-    for title, blocks in (("Model at this point", differing), *_of_point(point, style, told)):
-        if found := list(blocks):
-            yield from (Heading(title, 2), *found)
+def _sections_of_point(point: Point, style: Style, repeats: RepeatFilter) -> list[Section]:
+    return [
+        Section("Uncertainty budget", budgets.blocks(point, style, repeats)),
+        Section("Readings", series.blocks(point, style, repeats)),
+        Section("Correlations", correlations.blocks(point, style)),
+        Section("Monte Carlo validation", validation.blocks(point, style, repeats)),
+    ]
 
 
 def _summary(dossier: Dossier) -> Iterator[Block]:
+    """Yield the first section: the results, the meaning of U, the validation and the warnings."""
     if not dossier.record.budget.has_points:
-        yield Statement([statement(one) for one in dossier.stated])
-    yield from results.detailed(dossier)
+        yield Statement([statement(result) for result in dossier.stated])
+    yield from results.result_blocks(dossier)
     yield Paragraph(declarations.uncertainty(dossier.stated, english(dossier.style)))
-    closing = []
-    if any(one.doubted for one in dossier.stated):
+    closing_sentences = []
+    if any(result.doubted for result in dossier.stated):
         yield Alert("Monte Carlo", [declarations.validation(dossier)])
     else:
-        closing.append(declarations.validation(dossier))
+        closing_sentences.append(declarations.validation(dossier))
     if dossier.warnings:
         yield Alert("Warnings", dossier.warnings)
     else:
-        closing.append("The evaluation gave no warnings.")
-    if dossier.points[1:]:
-        closing.append("A rule's reason and trace stand only at the first point that has them.")
-    if dossier.points[MOST_PLOTTED:]:
-        closing.append(
+        closing_sentences.append("The evaluation gave no warnings.")
+    closing_sentences += _notes_on_presentation(dossier)
+    if closing_sentences:
+        yield Paragraph(words(" ".join(closing_sentences)))
+
+
+def _notes_on_presentation(dossier: Dossier) -> Iterator[str]:
+    """Tell the reader what the report leaves out, and where it keeps the decimal point."""
+    if len(dossier.points) > 1:
+        yield "A rule's reason and trace stand only at the first point that has them."
+    if len(dossier.points) > MAX_POINTS_IN_FULL:
+        yield (
             "With this many points, only what was warned of is plotted, and points that are "
             "alike share tables."
         )
     if dossier.style.comma:
-        closing.append(
+        yield (
             "Warnings, workings and findings are quoted as the software gave them, with a decimal "
             "point and with commas between thousands."
         )
-    if closing:
-        yield Paragraph(words(" ".join(closing)))
 
 
-def statement(stated: Stated) -> str:
-    text, unit = stated.output.statement, stated.output.unit
-    return re.sub(r"(?<== )(\(?)-", r"\1−", text.replace(unit, unit_text(unit)))
+def statement(result: Stated) -> str:
+    """Return the statement of a result, with its unit and its minus sign typeset."""
+    unit = result.output.unit
+    text = result.output.statement.replace(unit, unit_text(unit))
+    return _HYPHEN_OF_NEGATIVE_VALUE.sub(r"\1−", text)

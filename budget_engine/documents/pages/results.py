@@ -1,136 +1,177 @@
-"""The tables of results, as the report gives them."""
+"""The report's tables of results and of conformity decisions."""
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from budget_engine.documents.blocks import (
     Block,
     Column,
     Paragraph,
     Rich,
-    numbers,
+    Table,
+    number_column,
     rich,
     table,
-    texts,
+    text_column,
+    words,
 )
 from budget_engine.documents.dossier import Dossier, Stated, by_output
 from budget_engine.documents.numerals import positional, unit_text
 from budget_engine.documents.wording import declarations, tables
-from budget_engine.documents.wording.figures import dof_text, size_text
+from budget_engine.documents.wording.figures import dof_text, uncertainty_text
 from budget_engine.documents.wording.phrases import english
 from budget_engine.rounding import Style, figure, relative
 
+CMC_MARK = "*"  # follows a U that was raised to the CMC, and opens the note that says so
 
-def in_unit(head: str, unit: str) -> Rich:
-    return rich(head + " in {}", unit_text(unit)) if unit else rich(head.rstrip("\n"))
-
-
-def _groups(stated: list[Stated]) -> Iterator[tuple[Rich, Column, list[Stated]]]:
-    """A table for each output, with a row for each point; without points, one for all outputs."""
-    if stated and not stated[0].point:
-        names = (described(one.name, one.output.description) for one in stated)
-        yield (), texts("Quantity", names), stated
-        return
-    for name, rows in by_output(stated).items():
-        caption = rich("{}", described(name, rows[0].output.description))
-        yield caption, texts("Point", (one.point for one in rows)), rows
+_BASIS_NAMES = {"gum": "GUM", "monte-carlo": "Monte Carlo"}
 
 
-def described(name: str, description: str) -> str:
+def head_with_unit(head: str, unit: str) -> Rich:
+    """Make a column's head from markup, adding words such as 'in mV' if there is a unit.
+
+    End `head` with a line break to give the unit a line of its own.
+    """
+    if not unit:
+        return rich(head.rstrip("\n"))
+    return rich(head + " in {}", unit_text(unit))
+
+
+def name_with_description(name: str, description: str) -> str:
+    """Write 'name: description', or just the name if there is no description."""
     return f"{name}: {description}" if description else name
 
 
-def _units(stated: list[Stated]) -> tuple[str, Column]:
-    """The unit for the heads, if all rows have one; or else a column of units."""
-    units = [one.output.unit for one in stated]
-    if len(set(units)) == 1:
-        return units[0], texts("Unit", ())
-    return "", texts("Unit", map(unit_text, units))
-
-
-def _reported(stated: list[Stated], style: Style) -> list[Column]:
-    unit, units = _units(stated)
-    pairs = [positional(one.value, one.U) for one in stated]
-    marks = [" *" * one.output.raised_to_cmc for one in stated]
-    expanded = (pair[1] + mark for pair, mark in zip(pairs, marks, strict=True))
-    intervals = [positional(*one.ends) if one.ends else ["", ""] for one in stated]
-    return [
-        numbers(in_unit("Value\n", unit), (pair[0] for pair in pairs), style),
-        numbers(in_unit("Expanded\nuncertainty\n*U*", unit), expanded, style),
-        numbers(in_unit("Interval\nfrom\n", unit), (ends[0] for ends in intervals), style),
-        numbers(in_unit("Interval\nto\n", unit), (ends[1] for ends in intervals), style),
-        units,
-        numbers("Relative\n*U*", (relative_text(one, style) for one in stated), style),
-        numbers("Coverage\nfactor\n*k*", (f"{one.k:f}" for one in stated), style),
-        numbers("Coverage\nprobability\n*p* in %", (f"{one.percent:f}" for one in stated), style),
-    ]
-
-
-def relative_text(stated: Stated, style: Style) -> str:
-    if not stated.output.relative or stated.output.U_relative is None:
+def relative_uncertainty_text(result: Stated, style: Style) -> str:
+    """Write the relative U in per cent or ppm. Return '' unless it is wanted and exists."""
+    if not result.output.relative or result.output.U_relative is None:
         return ""
-    share, unit = relative(stated.output.U_relative, style)
-    return f"{share:f} {unit}"
+    value, unit = relative(result.output.U_relative, style)
+    return f"{value:f} {unit}"
 
 
-def _limits(stated: list[Stated], style: Style) -> list[Column]:
-    def text(limit: Decimal | None) -> str:
-        return "" if limit is None else positional(limit)[0]
+class _TableRows(NamedTuple):
+    """The results that share one table."""
 
-    unit, judged = _units(stated)[0], (one.output.conformity for one in stated)
-    return [
-        numbers(in_unit("Lower\nlimit\n", unit), (text(one.low) for one in stated), style),
-        numbers(in_unit("Upper\nlimit\n", unit), (text(one.high) for one in stated), style),
-        texts("Decision", (found.decision if found else "" for found in judged)),
-    ]
+    caption: Rich
+    names: Column  # the first column, which names each row
+    results: list[Stated]
 
 
-def detailed(dossier: Dossier) -> Iterator[Block]:
-    """With what lies behind U, and Monte Carlo's verdict."""
-    style = dossier.style
-    for caption, first, stated in _groups(dossier.stated):
-        head = in_unit("Standard\nuncertainty\n*u*~c~", _units(stated)[0])
-        dofs = (dof_text(one.output.dof) for one in stated)
-        value, *rest = _reported(stated, style)
-        yield table(
-            caption,
-            first,
-            value,
-            numbers(head, (size_text(one.output.u) for one in stated), style),
-            *rest,
-            numbers("Degrees of\nfreedom\n*ν*~eff~", dofs, style),
-            texts("Monte Carlo", (one.verdict or "" for one in stated)),
-        )
-    yield from _cmc_note(dossier)
+def _split_into_tables(results: list[Stated]) -> Iterator[_TableRows]:
+    """Give each output a table, with a row for each point. Without points, one table has all."""
+    if results and not results[0].point:
+        names = [name_with_description(row.name, row.output.description) for row in results]
+        yield _TableRows((), text_column("Quantity", names), results)
+        return
+    for name, rows in by_output(results).items():
+        caption = words(name_with_description(name, rows[0].output.description))
+        yield _TableRows(caption, text_column("Point", [row.point for row in rows]), rows)
 
 
-def conformity(dossier: Dossier) -> Iterator[Block]:
-    style = dossier.style
-    for caption, first, stated in _groups([one for one in dossier.stated if one.output.conformity]):
-        judged = [one.output.conformity for one in stated if one.output.conformity]
-        chances = (tables.chance_text(one.probability)[:-2] for one in judged)
-        ratios = ("" if one.tur is None else figure(one.tur) for one in judged)
-        bases = {"gum": "GUM", "monte-carlo": "Monte Carlo"}
-        *limits, decision = _limits(stated, style)
-        yield table(
-            caption,
-            first,
-            *limits,
-            _units(stated)[1],
-            numbers("Test\nuncertainty\nratio", ratios, style),
-            numbers("Probability of\nconformity\nin %", chances, style),
-            texts("Probability\nfrom", (bases[one.basis] for one in judged)),
-            numbers(
-                "Guard\nband", (figure(j.guard_band) * bool(j.guard_rule) for j in judged), style
-            ),
-            numbers("False\naccept\nin %", (tables.risk(j.false_accept) for j in judged), style),
-            numbers("False\nreject\nin %", (tables.risk(j.false_reject) for j in judged), style),
-            decision,
-        )
-    for rule in declarations.decision_rules(dossier.stated, english(style)):
+def _common_unit(results: list[Stated]) -> str:
+    """Return the unit for the heads of the columns, or '' if the rows have different units."""
+    units = {result.output.unit for result in results}
+    return units.pop() if len(units) == 1 else ""
+
+
+def _unit_column(results: list[Stated]) -> Column:
+    """Make the column of units. It is empty, and so left out, if the heads give the unit."""
+    if _common_unit(results):
+        return text_column("Unit", [])
+    return text_column("Unit", [unit_text(result.output.unit) for result in results])
+
+
+def result_blocks(dossier: Dossier) -> Iterator[Block]:
+    """Yield the tables of results, with the figures behind U and the verdict of Monte Carlo."""
+    for rows in _split_into_tables(dossier.stated):
+        yield _result_table(rows, dossier.style)
+    if any(result.output.raised_to_cmc for result in dossier.stated):
+        note = english(dossier.style).rich("cmc")
+        yield Paragraph(rich("{} {}", CMC_MARK, note), small=True)
+
+
+def _result_table(rows: _TableRows, style: Style) -> Table:
+    """Make one table of results. Columns that no row needs are left out."""
+    results = rows.results
+    values = []
+    expanded_uncertainties = []
+    lower_ends = []
+    upper_ends = []
+    for result in results:
+        value, expanded = positional(result.value, result.U)
+        if result.output.raised_to_cmc:
+            expanded += f" {CMC_MARK}"
+        lower_end, upper_end = positional(*result.ends) if result.ends else ("", "")
+        values.append(value)
+        expanded_uncertainties.append(expanded)
+        lower_ends.append(lower_end)
+        upper_ends.append(upper_end)
+    standard_uncertainties = [uncertainty_text(result.output.u) for result in results]
+    relative_uncertainties = [relative_uncertainty_text(result, style) for result in results]
+    coverage_factors = [f"{result.k:f}" for result in results]
+    probabilities = [f"{result.percent:f}" for result in results]
+    dofs = [dof_text(result.output.dof) for result in results]
+    unit = _common_unit(results)
+
+    def amount_column(head: str, cells: list[str]) -> Column:
+        return number_column(head_with_unit(head, unit), cells, style)
+
+    return table(
+        rows.caption,
+        rows.names,
+        amount_column("Value\n", values),
+        amount_column("Standard\nuncertainty\n*u*~c~", standard_uncertainties),
+        amount_column("Expanded\nuncertainty\n*U*", expanded_uncertainties),
+        amount_column("Interval\nfrom\n", lower_ends),
+        amount_column("Interval\nto\n", upper_ends),
+        _unit_column(results),
+        number_column("Relative\n*U*", relative_uncertainties, style),
+        number_column("Coverage\nfactor\n*k*", coverage_factors, style),
+        number_column("Coverage\nprobability\n*p* in %", probabilities, style),
+        number_column("Degrees of\nfreedom\n*ν*~eff~", dofs, style),
+        text_column("Monte Carlo", [result.verdict or "" for result in results]),
+    )
+
+
+def conformity_blocks(dossier: Dossier) -> Iterator[Block]:
+    """Yield the tables of conformity decisions, and then the decision rules."""
+    results_with_tolerance = [result for result in dossier.stated if result.output.conformity]
+    for rows in _split_into_tables(results_with_tolerance):
+        yield _conformity_table(rows, dossier.style)
+    for rule in declarations.decision_rules(dossier.stated, english(dossier.style)):
         yield Paragraph(rich("Decision rule: {}", rule))
 
 
-def _cmc_note(dossier: Dossier) -> Iterator[Block]:
-    if any(one.output.raised_to_cmc for one in dossier.stated):
-        yield Paragraph(rich("{} {}", "*", english(dossier.style).rich("cmc")), small=True)
+def _conformity_table(rows: _TableRows, style: Style) -> Table:
+    """Make one table of conformity decisions. Every result in it must have a tolerance."""
+    results = rows.results
+    unit = _common_unit(results)
+    lower_limits = [limit_text(result.low) for result in results]
+    upper_limits = [limit_text(result.high) for result in results]
+    decisions = [result.output.conformity for result in results if result.output.conformity]
+    ratios = ["" if row.tur is None else figure(row.tur) for row in decisions]
+    probabilities = [tables.chance_text(row.probability).removesuffix(" %") for row in decisions]
+    guard_bands = [figure(row.guard_band) if row.guard_rule else "" for row in decisions]
+    false_accepts = [tables.risk(row.false_accept) for row in decisions]
+    false_rejects = [tables.risk(row.false_reject) for row in decisions]
+    return table(
+        rows.caption,
+        rows.names,
+        number_column(head_with_unit("Lower\nlimit\n", unit), lower_limits, style),
+        number_column(head_with_unit("Upper\nlimit\n", unit), upper_limits, style),
+        _unit_column(results),
+        number_column("Test\nuncertainty\nratio", ratios, style),
+        number_column("Probability of\nconformity\nin %", probabilities, style),
+        text_column("Probability\nfrom", [_BASIS_NAMES[row.basis] for row in decisions]),
+        number_column("Guard\nband", guard_bands, style),
+        number_column("False\naccept\nin %", false_accepts, style),
+        number_column("False\nreject\nin %", false_rejects, style),
+        text_column("Decision", [row.decision for row in decisions]),
+    )
+
+
+def limit_text(limit: Decimal | None) -> str:
+    """Write a tolerance limit, or return '' if there is none."""
+    return "" if limit is None else positional(limit)[0]

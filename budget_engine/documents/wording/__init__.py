@@ -1,1 +1,1 @@
-"""The sentences, table cells and numerals that several formats share."""
+"""The sentences, table cells and figures that several formats share."""

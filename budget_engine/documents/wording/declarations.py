@@ -1,4 +1,4 @@
-"""The sentences that a certificate, a report, a workbook and a DCC have in common."""
+"""The sentences that a certificate, a report, a workbook and a digital certificate share."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,156 +9,257 @@ from budget_engine.documents.blocks import Rich, rich, unmarked, words
 from budget_engine.documents.columns import Convention, is_signed
 from budget_engine.documents.dossier import Dossier, Stated
 from budget_engine.documents.wording.figures import dof_text
-from budget_engine.documents.wording.phrases import Phrases, joined
+from budget_engine.documents.wording.phrases import Phrases, join_rich
 from budget_engine.documents.wording.tables import definition
 from budget_engine.errors import listed
 from budget_engine.model import results, sealed
 
+# A reader expects k = 2, or the normal distribution's factor if that is larger. A k that is 5 %
+# above this needs an explanation. The margin lets a k just under that limit count too.
+_USUAL_K = 2
+_NOTABLE_K_RATIO = 1.05
+_K_MARGIN = 1e-3
 
-def named(stated: Stated) -> Rich:
-    return words(stated.name, "italic") + words(f" at {stated.point}" if stated.point else "")
+
+def rich_label(result: Stated) -> Rich:
+    """Name a result by its output, in italics, and by its point."""
+    label = words(result.name, "italic")
+    if result.point:
+        label += words(f" at {result.point}")
+    return label
 
 
-def source_of_k(stated: Stated, say: Phrases) -> str:
-    normal = stated.factor == "student" and stated.output.dof is None
-    return say.text("k_normal" if normal else f"k_{stated.factor}")
+def source_of_k(result: Stated, phrases: Phrases) -> str:
+    """Say where the coverage factor comes from, such as 'from the normal distribution'."""
+    if result.factor == "student" and result.output.dof is None:
+        return phrases.text("k_normal")
+    return phrases.text(f"k_{result.factor}")
 
 
 @dataclass(frozen=True)
-class Common:
-    """What all results share, and so is said once; None for what each row must give."""
+class CommonCoverage:
+    """The figures that are the same for all results, and so are stated only once.
+
+    None means that each row of the table must give its own figure.
+    """
 
     k: str | None
-    percent: str | None
-    dof: str | None
+    percent: str | None  # the coverage probability
+    dof: str | None  # "" if no result needs its degrees of freedom stated
 
 
-def telling_dof(stated: Stated) -> str:
-    """The degrees of freedom, where they are why k is well above 2."""
-    output = stated.output
-    few = output.k >= 1.05 * max(2, NORMAL.factor(output.probability)) - 1e-3
-    return dof_text(output.dof) if few and output.dof and not output.simulation else ""
+def notable_dof_text(result: Stated) -> str:
+    """Write the degrees of freedom if they explain a k well above 2. Otherwise return ''."""
+    output = result.output
+    usual_k = max(_USUAL_K, NORMAL.factor(output.probability))
+    k_is_large = output.k >= _NOTABLE_K_RATIO * usual_k - _K_MARGIN
+    if k_is_large and output.dof and not output.simulation:
+        return dof_text(output.dof)
+    return ""
 
 
-def common(stated: Sequence[Stated]) -> Common:
-    def only(texts: Iterable[str]) -> str | None:
-        first, *others = set(texts)
-        return None if others else first
-
-    percent = only(f"{one.percent:f}" for one in stated)
-    k = only(f"{one.k:f}" for one in stated)
-    return Common(percent and k, percent, only(map(telling_dof, stated)))
+def common_coverage(stated: Sequence[Stated]) -> CommonCoverage:
+    """Find the figures that all results share. k is stated once only if the probability is too."""
+    percent = _common_text(f"{result.percent:f}" for result in stated)
+    k = _common_text(f"{result.k:f}" for result in stated) if percent else None
+    dof = _common_text(notable_dof_text(result) for result in stated)
+    return CommonCoverage(k, percent, dof)
 
 
-def uncertainty(stated: Sequence[Stated], say: Phrases) -> Rich:
-    shared, style = common(stated), say.style
-    key = "one_factor" if shared.k else "one_probability" if shared.percent else "each_probability"
-    dof = "each_dof" if shared.dof is None else "one_dof"
-    sources = f", {say.text('or')} ".join(dict.fromkeys(source_of_k(one, say) for one in stated))
-    digits = say.rich("one_digit" if style.digits == 1 else "two_digits")
-    return joined(
-        say.rich(key, k=say.number(shared.k or ""), p=say.number(shared.percent or "")),
-        say.rich(dof, dof=say.number(shared.dof or "")) * (shared.dof != ""),
-        say.rich("evaluated", sources=sources),
-        say.rich("rounded_up" if style.up else "rounded", digits=digits),
-        say.rich("simulated") * any(one.output.simulation for one in stated),
-        say.rich("uneven") * any(one.ends for one in stated),
-    )
+def _common_text(texts: Iterable[str]) -> str | None:
+    """Return the text if all the texts are equal, and otherwise None."""
+    first, *different = set(texts)
+    return None if different else first
 
 
-def decision_rules(stated: Iterable[Stated], say: Phrases) -> list[Rich]:
-    """Each rule once. Where there are several, each names the results that it judged."""
-    stated, judged = list(stated), dict[Rich, list[str]]()
-    several = len({one.name for one in stated}) > 1
-    for one in stated:
-        if one.output.conformity:
-            rule = decision_rule(one.output.conformity, say)
-            judged.setdefault(rule, []).append(row_name(one, several, say))
-    if len(judged) == 1:
-        return list(judged)
-    return [say.rich("rule_for", points="; ".join(names), rule=r) for r, names in judged.items()]
+def uncertainty(stated: Sequence[Stated], phrases: Phrases) -> Rich:
+    """Write the paragraph that says what U means, and how it was evaluated and rounded."""
+    common = common_coverage(stated)
+    sentences = [_coverage_sentence(common, phrases)]
+    if common.dof != "":
+        dof_key = "each_dof" if common.dof is None else "one_dof"
+        sentences.append(phrases.rich(dof_key, dof=phrases.number(common.dof or "")))
+
+    sources = dict.fromkeys(source_of_k(result, phrases) for result in stated)
+    separator = f", {phrases.text('or')} "
+    sentences.append(phrases.rich("evaluated", sources=separator.join(sources)))
+
+    digits = phrases.rich("one_digit" if phrases.style.digits == 1 else "two_digits")
+    sentences.append(phrases.rich("rounded_up" if phrases.style.up else "rounded", digits=digits))
+
+    if any(result.output.simulation for result in stated):
+        sentences.append(phrases.rich("simulated"))
+    if any(result.ends for result in stated):
+        sentences.append(phrases.rich("uneven"))
+    return join_rich(*sentences)
 
 
-def detection(found: results.Detection, say: Phrases) -> Rich:
-    alpha, beta = (say.number(f"{100 * chance:g}") for chance in (found.alpha, found.beta))
-    return say.rich("detection", alpha=alpha, beta=beta)
+def _coverage_sentence(common: CommonCoverage, phrases: Phrases) -> Rich:
+    """Say that U is u times k, giving k and the probability if all results share them."""
+    if common.k:
+        key = "one_factor"
+    elif common.percent:
+        key = "one_probability"
+    else:
+        key = "each_probability"
+    k = phrases.number(common.k or "")
+    percent = phrases.number(common.percent or "")
+    return phrases.rich(key, k=k, p=percent)
 
 
-def row_name(stated: Stated, several: bool, say: Phrases, stage: bool = True) -> str:
-    """With the output's name where there are `several`, or no points."""
-    case = stated.case
-    parts = [stated.name * (several or not case.name), case.section, case.name]
-    parts += [say.text(case.stage)] if stage and case.stage else []
-    return ", ".join(filter(None, parts))
+def decision_rules(stated: Sequence[Stated], phrases: Phrases) -> list[Rich]:
+    """Describe each decision rule once. If there are several, each names its results."""
+    with_output = has_several_outputs(stated)
+    names_by_rule: dict[Rich, list[str]] = {}
+    for result in stated:
+        if conformity := result.output.conformity:
+            name = row_name(result, phrases, with_output=with_output, with_stage=True)
+            names_by_rule.setdefault(decision_rule(conformity, phrases), []).append(name)
+    if len(names_by_rule) == 1:
+        return list(names_by_rule)
+    return [
+        phrases.rich("rule_for", points="; ".join(names), rule=rule)
+        for rule, names in names_by_rule.items()
+    ]
 
 
-def decision_rule(judged: results.Conformity, say: Phrases) -> Rich:
-    factor = "" if judged.guard == 1 else f"{say.number(f'{judged.guard:g}')} "
-    band = rich("*w* = {}*U*", factor)
-    if judged.guard_rule:
-        target = say.number(f"{100 * (judged.false_accept_target or 0):g}")
-        band = say.rich(f"band_{judged.guard_rule}", risk=target)
-    return joined(say.rich(f"rule_{judged.rule}", band=band), say.rich("before_rounding"))
+def decision_rule(conformity: results.Conformity, phrases: Phrases) -> Rich:
+    """Describe one decision rule, with its guard band w."""
+    if conformity.guard_rule:
+        risk = phrases.number(f"{100 * (conformity.false_accept_target or 0):g}")
+        band = phrases.rich(f"band_{conformity.guard_rule}", risk=risk)
+    else:
+        multiplier = ""
+        if conformity.guard != 1:
+            multiplier = phrases.number(f"{conformity.guard:g}") + " "
+        band = rich("*w* = {}*U*", multiplier)
+    rule = phrases.rich(f"rule_{conformity.rule}", band=band)
+    return join_rich(rule, phrases.rich("before_rounding"))
+
+
+def has_several_outputs(stated: Sequence[Stated]) -> bool:
+    """Tell whether the results belong to more than one output."""
+    return len({result.name for result in stated}) > 1
+
+
+def row_name(result: Stated, phrases: Phrases, *, with_output: bool, with_stage: bool) -> str:
+    """Name a result by its output, section, point and stage, such as 'DC, 10 V, As found'.
+
+    In a budget without points, the output is always named.
+    """
+    case = result.case
+    parts = []
+    if with_output or not case.name:
+        parts.append(result.name)
+    parts += [case.section, case.name]
+    if with_stage and case.stage:
+        parts.append(phrases.text(case.stage))
+    return ", ".join(part for part in parts if part)
+
+
+def detection(limits: results.Detection, phrases: Phrases) -> Rich:
+    """Say that the detection limits follow ISO 11929, and with which α and β."""
+    alpha = phrases.number(f"{100 * limits.alpha:g}")
+    beta = phrases.number(f"{100 * limits.beta:g}")
+    return phrases.rich("detection", alpha=alpha, beta=beta)
 
 
 def validation(dossier: Dossier) -> str:
+    """Say in English whether Monte Carlo validated the results, and name any that it did not."""
     if not dossier.record.monte_carlo:
         return "No Monte Carlo validation was run."
     if dossier.record.result.validated:
-        which = "Every coverage interval" if dossier.stated[1:] else "The coverage interval"
-        return f"{which} was validated by Monte Carlo (JCGM 101:2008, clause 8)."
-    failed, undecided = (
-        listed(one.label for one in dossier.stated if one.verdict == verdict)
-        for verdict in ("not validated", "undecided")
-    )
-    return " ".join(
-        [f"The coverage interval is not validated by Monte Carlo for: {failed}."] * bool(failed)
-        + [f"The Monte Carlo validation is undecided for: {undecided}."] * bool(undecided)
-    )
+        subject = "Every coverage interval" if len(dossier.stated) > 1 else "The coverage interval"
+        return f"{subject} was validated by Monte Carlo (JCGM 101:2008, clause 8)."
+    sentences = []
+    if failed := _labels_with_verdict(dossier, "not validated"):
+        sentences.append(f"The coverage interval is not validated by Monte Carlo for: {failed}.")
+    if undecided := _labels_with_verdict(dossier, "undecided"):
+        sentences.append(f"The Monte Carlo validation is undecided for: {undecided}.")
+    return " ".join(sentences)
 
 
-def place(document: sealed.Document, say: Phrases) -> str:
-    usual = document.place.lower() in ("laboratory", "customer")
-    return say.text(f"at_{document.place.lower()}") if usual else document.place
+def _labels_with_verdict(dossier: Dossier, verdict: results.Verdict) -> str:
+    return listed(result.label for result in dossier.stated if result.verdict == verdict)
 
 
-def amendment(replaces: sealed.Replaces, say: Phrases) -> str:
-    reason = say.rich("reason", reason=replaces.reason) * bool(replaces.reason)
-    return unmarked(joined(say.rich("replaces", certificate=replaces.certificate), reason))
+def place(document: sealed.Document, phrases: Phrases) -> str:
+    """Give the place of calibration. The words `laboratory` and `customer` become phrases."""
+    keyword = document.place.lower()
+    if keyword in ("laboratory", "customer"):
+        return phrases.text(f"at_{keyword}")
+    return document.place
 
 
-def sign_convention(stated: Stated, found: Convention, say: Phrases) -> Rich:
-    """In the table's words where they are the whole truth, and else as the model is written."""
-    if not found.exact:
-        formula = definition(stated.name, stated.output.model).replace(" - ", " − ")
-        return say.rich("sign", formula=formula) * (found.kind != "value" or is_signed(stated))
-    parts = [say.line("indication"), say.line("reference")]
-    formula = " − ".join(parts if found.kind == "error" else parts[::-1])
-    if found.over:
-        formula = f"({formula}) / {say.line(found.over)}"
-    formula = f"{say.line(found.kind)} = {formula}"
-    return say.rich("sign", formula=formula if say.locale[:2] == "de" else formula.lower())
+def amendment(replaces: sealed.Replaces, phrases: Phrases) -> str:
+    """Say which certificate this one replaces, and why."""
+    sentences = [phrases.rich("replaces", certificate=replaces.certificate)]
+    if replaces.reason:
+        sentences.append(phrases.rich("reason", reason=replaces.reason))
+    return unmarked(join_rich(*sentences))
+
+
+def sign_convention(result: Stated, convention: Convention, phrases: Phrases) -> Rich:
+    """State the sign convention of a result, or return no text if it needs none.
+
+    If the table's two columns alone give the result, the formula uses their heads. Otherwise it is
+    the model as it is written.
+    """
+    if convention.exact:
+        return phrases.rich("sign", formula=_formula_in_words(convention, phrases))
+    if convention.kind == "value" and not is_signed(result):
+        return ()
+    formula = definition(result.name, result.output.model).replace(" - ", " − ")
+    return phrases.rich("sign", formula=formula)
+
+
+def _formula_in_words(convention: Convention, phrases: Phrases) -> str:
+    """Write a formula such as 'error = indication − reference value'."""
+    indication = phrases.line("indication")
+    reference = phrases.line("reference")
+    if convention.kind == "error":
+        difference = f"{indication} − {reference}"
+    else:
+        difference = f"{reference} − {indication}"
+    if convention.divisor:
+        difference = f"({difference}) / {phrases.line(convention.divisor)}"
+    formula = f"{phrases.line(convention.kind)} = {difference}"
+    nouns_keep_capitals = phrases.locale[:2] == "de"
+    return formula if nouns_keep_capitals else formula.lower()
 
 
 def provenance(dossier: Dossier) -> list[tuple[str, str | Rich]]:
-    """What identifies the calculation, as labels and values."""
+    """Return the labels and values that identify the calculation: software, rules and hashes."""
     record = dossier.record
-    others = (f"{name} {v}" for name, v in record.versions.items() if name != "budget-engine")
-    found: list[tuple[str, str | Rich]] = [
-        ("Software", f"Budget Engine {record.result.version}, with {', '.join(others)}"),
+    software = f"Budget Engine {record.result.version}, with {libraries_text(record.versions)}"
+    fields: list[tuple[str, str | Rich]] = [
+        ("Software", software),
         ("Computed", f"{record.created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
     ]
-    for number, pack in enumerate(record.budget.packs):
-        bases = dict.fromkeys(
-            r.pack for r in pack.readings + pack.plan + pack.coverage if r.pack != pack.name
-        )
-        text = pack.name + f", with rules from {', '.join(bases)}" * bool(bases)
-        found.append(("Upstream rule pack" if number else "Rule pack", text))
-    if ran := record.monte_carlo:
-        found.append(("Monte Carlo seed", str(ran.seed)))
+    for index, pack in enumerate(record.budget.packs):
+        label = "Rule pack" if index == 0 else "Upstream rule pack"
+        fields.append((label, _pack_text(pack)))
+    if record.monte_carlo:
+        fields.append(("Monte Carlo seed", str(record.monte_carlo.seed)))
     for file in record.budget.files:
-        found.append(("File, SHA-256", words(f"{file.name}\n") + words(file.sha256, "code")))
-    found.append(("Budget, SHA-256", words(record.result.hash, "code")))
+        fields.append(("File, SHA-256", words(f"{file.name}\n") + words(file.sha256, "code")))
+    fields.append(("Budget, SHA-256", words(record.result.hash, "code")))
     if record.hash:
-        found.append(("Record, SHA-256", words(record.hash, "code")))
-    return found
+        fields.append(("Record, SHA-256", words(record.hash, "code")))
+    return fields
+
+
+def libraries_text(versions: dict[str, str]) -> str:
+    """List each library with its version, leaving out Budget Engine itself."""
+    return ", ".join(
+        f"{name} {version}" for name, version in versions.items() if name != "budget-engine"
+    )
+
+
+def _pack_text(pack: sealed.Pack) -> str:
+    """Name a rule pack, and the other packs that it takes rules from."""
+    rules = pack.readings + pack.plan + pack.coverage
+    other_packs = dict.fromkeys(rule.pack for rule in rules if rule.pack != pack.name)
+    if not other_packs:
+        return pack.name
+    return f"{pack.name}, with rules from {', '.join(other_packs)}"

@@ -1,34 +1,70 @@
-"""The overall outcome, for the first page."""
+"""The overall outcome of the conformity decisions, for the certificate's first page."""
 
 from collections.abc import Iterator
 
 from budget_engine.documents.blocks import Alert, Block, Heading, Statement
 from budget_engine.documents.dossier import Stated
-from budget_engine.documents.wording.declarations import row_name
+from budget_engine.documents.wording.declarations import has_several_outputs, row_name
 from budget_engine.documents.wording.phrases import Phrases
+from budget_engine.model.results import Decision
 
-_MOST_NAMED = 6
+_MAX_NAMED_RESULTS = 6  # for each decision; the tables of results have them all
+_DECISIONS_OTHER_THAN_PASS = ("fail", "conditional fail", "conditional pass")  # the worst first
 
 
-def blocks(stated: list[Stated], say: Phrases) -> Iterator[Block]:
-    judged = [(one, one.output.conformity.decision) for one in stated if one.output.conformity]
-    several, lines = len({one.name for one in stated}) > 1, []
+def blocks(results: list[Stated], phrases: Phrases) -> Iterator[Block]:
+    """Yield the outcome, with a line for each stage. It is an alert unless every result passed."""
+    judged = [result for result in results if result.output.conformity]
+    if not judged:
+        return
+    with_output = has_several_outputs(results)
+    lines = []
     for stage in (None, "as found", "as left"):
-        rows = [(one, decision) for one, decision in judged if one.case.stage == stage]
-        sentences = []
-        for kind in ("fail", "conditional fail", "conditional pass"):
-            if names := [row_name(one, several, say, False) for one, it in rows if it == kind]:
-                word = say.text(kind)
-                gaps = {"some": str(len(names)), "count": str(len(rows))}
-                shown = "; ".join(names[:_MOST_NAMED] + ["…"] * bool(names[_MOST_NAMED:]))
-                decision = word[:1].upper() + word[1:]
-                sentences.append(say.text("outcome_other", decision=decision, points=shown, **gaps))
-        if rows:
-            text = " ".join(sentences) or say.text("outcome_pass", count=str(len(rows)))
-            lines.append(say.text("labelled", label=say.text(stage), text=text) if stage else text)
-    if lines and (rest := len(stated) - len(judged)):
-        lines.append(say.text("not_judged", count=str(rest)))
-    if any(decision != "pass" for _, decision in judged):
-        yield Alert(say.text("outcome"), lines)
-    elif lines:
-        yield from (Heading(say.text("outcome")), Statement(lines))
+        results_of_stage = [result for result in judged if result.case.stage == stage]
+        if not results_of_stage:
+            continue
+        line = _outcome_text(results_of_stage, phrases, with_output)
+        if stage:
+            line = phrases.text("labelled", label=phrases.text(stage), text=line)
+        lines.append(line)
+    if len(judged) < len(results):
+        lines.append(phrases.text("not_judged", count=str(len(results) - len(judged))))
+    if all(_decision(result) == "pass" for result in judged):
+        yield Heading(phrases.text("outcome"))
+        yield Statement(lines)
+    else:
+        yield Alert(phrases.text("outcome"), lines)
+
+
+def _decision(result: Stated) -> Decision:
+    assert result.output.conformity
+    return result.output.conformity.decision
+
+
+def _outcome_text(results: list[Stated], phrases: Phrases, with_output: bool) -> str:
+    """Say that all the results passed, or else name those with each other decision."""
+    sentences = []
+    for decision in _DECISIONS_OTHER_THAN_PASS:
+        names = [
+            row_name(result, phrases, with_output=with_output, with_stage=False)
+            for result in results
+            if _decision(result) == decision
+        ]
+        if names:
+            sentences.append(_decision_sentence(decision, names, len(results), phrases))
+    return " ".join(sentences) or phrases.text("outcome_pass", count=str(len(results)))
+
+
+def _decision_sentence(decision: str, names: list[str], total: int, phrases: Phrases) -> str:
+    """Write a sentence such as 'Fail for 2 of 5: 10 V; 20 V.'"""
+    listed_names = names[:_MAX_NAMED_RESULTS]
+    if len(names) > _MAX_NAMED_RESULTS:
+        listed_names.append("…")
+    word = phrases.text(decision)
+    return phrases.text(
+        "outcome_other",
+        decision=word[:1].upper() + word[1:],
+        some=str(len(names)),
+        count=str(total),
+        points="; ".join(listed_names),
+    )
