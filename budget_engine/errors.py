@@ -5,8 +5,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
+# The path to a value in a budget: the keys of mappings, and the indices of lists.
 Keys = tuple[str | int, ...]
-_MOST_SHOWN = 50
+
+# These keep a message short enough to read.
+_MAX_PRINTED_PROBLEMS = 50
+_MAX_LISTED_CHOICES = 24
+
+# Only the start of a word is compared with the choices, so that a huge word takes no time.
+_MAX_COMPARED_CHARACTERS = 100
+# On difflib's scale from 0 to 1. It is above difflib's default of 0.6, to suggest fewer words.
+_MIN_SIMILARITY = 0.7
 
 
 @dataclass(frozen=True)
@@ -19,26 +28,30 @@ class Problem:
     line: int | None = None
 
     def __str__(self) -> str:
-        place = self.file and (f"{self.file}:{self.line}" if self.line else self.file)
+        place = self.file
+        if self.file and self.line:
+            place = f"{self.file}:{self.line}"
+        # Users count the items of a list from 1.
         path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in self.keys)
         return ": ".join(part for part in (place, path, self.message) if part)
 
 
 class BudgetError(Exception):
-    """Bad input. `problems` holds every mistake that was found."""
+    """Bad input. `problems` holds every mistake that was found, without duplicates."""
 
     def __init__(self, *problems: Problem | str) -> None:
-        found = (Problem(p) if isinstance(p, str) else p for p in problems)
-        self.problems = tuple(dict.fromkeys(found))
+        converted = (Problem(item) if isinstance(item, str) else item for item in problems)
+        self.problems = tuple(dict.fromkeys(converted))
         super().__init__(*self.problems)
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
 
     def lines(self) -> list[str]:
-        lines = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
-        if len(self.problems) > _MOST_SHOWN:
-            lines.append(f"and {len(self.problems) - _MOST_SHOWN} more")
+        """Return a line for each problem. Of very many, the last ones are only counted."""
+        lines = [str(problem) for problem in self.problems[:_MAX_PRINTED_PROBLEMS]]
+        if len(self.problems) > _MAX_PRINTED_PROBLEMS:
+            lines.append(f"and {len(self.problems) - _MAX_PRINTED_PROBLEMS} more")
         return lines
 
 
@@ -48,8 +61,13 @@ def at(*keys: str | int) -> Iterator[None]:
     try:
         yield
     except BudgetError as error:
-        moved = (p if p.file else replace(p, keys=keys + p.keys) for p in error.problems)
-        raise BudgetError(*moved) from None
+        problems = []
+        for problem in error.problems:
+            if problem.file:
+                problems.append(problem)
+            else:
+                problems.append(replace(problem, keys=keys + problem.keys))
+        raise BudgetError(*problems) from None
 
 
 class QueueError(Exception):
@@ -64,6 +82,7 @@ class Problems:
 
     @contextmanager
     def catch(self, *keys: str | int) -> Iterator[None]:
+        """Gather the mistakes raised inside the `with` block, under `keys`, and carry on."""
         try:
             with at(*keys):
                 yield
@@ -71,28 +90,38 @@ class Problems:
             self.found.extend(error.problems)
 
     def add(self, message: str, *keys: str | int) -> None:
+        """Gather one mistake, at the place that `keys` leads to."""
         self.found.append(Problem(message, keys))
 
     def raise_any(self) -> None:
+        """Raise one `BudgetError` with all the gathered mistakes, if there are any."""
         if self.found:
             raise BudgetError(*self.found)
 
 
 def quoted(text: object, most: int = 60) -> str:
-    """A user's text within a message, cut to a readable length."""
-    shown = str(text)
-    return f"'{shown if len(shown) <= most else shown[: most - 1] + '…'}'"
+    """Put a user's text in quotes for a message, cut to at most `most` characters."""
+    content = str(text)
+    if len(content) > most:
+        content = content[: most - 1] + "…"
+    return f"'{content}'"
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
-    shown = [str(name) for name in names]
-    more = f" and {len(shown) - most} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
+    """Join the first `most` names with commas, and count the rest: 'a, b and 3 more'."""
+    texts = [str(name) for name in names]
+    listing = ", ".join(texts[:most])
+    if len(texts) > most:
+        listing += f" and {len(texts) - most} more"
+    return listing
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The remedy for an unknown word: the nearest known one, or else all of them."""
-    known = {choice.casefold(): choice for choice in choices}
-    if close := get_close_matches(str(word)[:100].casefold(), known, n=1, cutoff=0.7):
-        return f"did you mean '{known[close[0]]}'?"
-    return f"choose from {listed(known.values(), 24)}" if known else "none is defined"
+    """Return the remedy for an unknown word: the nearest known word, or else a list of them."""
+    by_lower_case = {choice.casefold(): choice for choice in choices}
+    wanted = str(word)[:_MAX_COMPARED_CHARACTERS].casefold()
+    if matches := get_close_matches(wanted, by_lower_case, n=1, cutoff=_MIN_SIMILARITY):
+        return f"did you mean '{by_lower_case[matches[0]]}'?"
+    if not by_lower_case:
+        return "none is defined"
+    return f"choose from {listed(by_lower_case.values(), _MAX_LISTED_CHOICES)}"
