@@ -1,1 +1,5 @@
-"""The Celery worker. Jobs live in the Redis store; Celery hands out turns at them."""
+"""The Celery worker of a shared queue.
+
+The jobs themselves are in the Redis store. A Celery message only tells a process to take one turn
+at a job, which means to work on it for a short time.
+"""

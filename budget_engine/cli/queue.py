@@ -201,4 +201,4 @@ def worker(
     if check:
         queue.check_worker(broker)
     else:
-        raise typer.Exit(queue.work(concurrency, broker))
+        raise typer.Exit(queue.run_worker(concurrency, broker))

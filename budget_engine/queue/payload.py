@@ -1,48 +1,54 @@
-"""A job's budget and result as JSON text, which keeps every bit of a float."""
+"""A job's budget and result as stored: JSON, which keeps every bit of a float, with a checksum."""
 
 import hashlib
 import json
 
 from budget_engine.model import results, sealed
-from budget_engine.queue.job import Job, Unreadable
+from budget_engine.queue.job import Job, UnreadableJob
 from budget_engine.queue.stores.protocol import Store
 
 
-def text_of(plain: object) -> str:
-    return json.dumps(plain, separators=(",", ":"))
+def to_json(data: object) -> str:
+    """Return the data as JSON without spaces."""
+    return json.dumps(data, separators=(",", ":"))
 
 
-def digest_of(text: str) -> str:
+def checksum(text: str) -> str:
+    """Return the SHA-256 of the text, in hexadecimal."""
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _damaged(job: Job, part: str) -> Unreadable:
-    return Unreadable(
+def _damaged_error(job: Job, part: str) -> UnreadableJob:
+    return UnreadableJob(
         f"the {part} of job {job.id} is damaged, or needs a later release; it was submitted with "
         f"Budget Engine {job.versions['budget-engine']}"
     )
 
 
-def budget_of(store: Store, job: Job) -> sealed.Budget:
-    text = store.fetch(job.id, ["budget"])[0] or ""
-    if digest_of(text) != job.digest:
-        raise _damaged(job, "budget")
+def load_budget(store: Store, job: Job) -> sealed.Budget:
+    """Read a job's budget from the store. Raises UnreadableJob if it is missing or damaged."""
+    text = store.read_blobs(job.id, ["budget"])[0] or ""
+    if checksum(text) != job.digest:
+        raise _damaged_error(job, "budget")
     try:
         return sealed.Budget.model_validate(json.loads(text))
     except ValueError:
-        raise _damaged(job, "budget") from None
+        raise _damaged_error(job, "budget") from None
 
 
-def result_text(result: results.Result) -> str:
-    text = text_of(result.model_dump())
-    return f"{digest_of(text)} {text}"
+def result_blob(result: results.Result) -> str:
+    """Return a result as it is stored: its checksum, a space, and its JSON."""
+    text = to_json(result.model_dump())
+    return f"{checksum(text)} {text}"
 
 
-def result_of(store: Store, job: Job) -> results.Result:
-    digest, _, text = (store.fetch(job.id, ["result"])[0] or "").partition(" ")
-    if digest_of(text) != digest:
-        raise _damaged(job, "result")
+def load_result(store: Store, job: Job) -> results.Result:
+    """Read a job's result from the store. Raises UnreadableJob if it is missing or damaged."""
+    blob = store.read_blobs(job.id, ["result"])[0] or ""
+    stored_checksum, _, text = blob.partition(" ")
+    if checksum(text) != stored_checksum:
+        raise _damaged_error(job, "result")
     try:
         return results.Result.model_validate(json.loads(text))
     except ValueError:
-        raise _damaged(job, "result") from None
+        raise _damaged_error(job, "result") from None

@@ -1,32 +1,47 @@
-"""Which job gets the next turn: the one that has waited longest, of those with a free step."""
+"""Choosing the job that gets the next turn."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 
 from budget_engine.queue import worker_registry
-from budget_engine.queue.job import Board, Unreadable
+from budget_engine.queue.job import JobSnapshot, UnreadableJob
 from budget_engine.queue.stores.protocol import Change, Store
 
 
 def next_job(store: Store) -> str | None:
+    """Return the id of the job that has waited longest, among those with a free step.
+
+    Each job that is looked at moves to the end of the rota. Returns None if no job of this
+    installation's versions has a free step.
+    """
     seen = set()
-    while (job_id := store.rotate(worker_registry.engine())) and job_id not in seen:
+    while True:
+        job_id = store.rotate(worker_registry.engine_id())
+        if not job_id or job_id in seen:
+            return None
         seen.add(job_id)
         try:
-            board = Board.read(store, job_id)
-        except Unreadable:
-            board = None
-        if not board:  # `budget status` tells of it; left here, it would be looked at for ever
-            store.change(job_id, Change(leave_rota=True))
-        elif board.free_steps():
+            snapshot = JobSnapshot.read(store, job_id)
+        except UnreadableJob:
+            snapshot = None
+        if not snapshot:
+            # If it stayed in the rota, it would be read again for ever. `budget status` tells the
+            # user about it.
+            store.apply(job_id, Change(leave_rota=True))
+        elif snapshot.free_steps():
             return job_id
-    return None
 
 
-def foreign_jobs(store: Store, known: set[str] | None = None) -> Iterator[Board]:
-    """The unfinished jobs of other versions, except the `known` ones."""
-    for engine in set(store.engines()) - {worker_registry.engine()}:
-        for sheet in store.read([name for name in store.rota(engine) if name not in (known or ())]):
-            with suppress(Unreadable):
-                if (board := Board.of(sheet)) and not board.job.ended:
-                    yield board
+def jobs_of_other_versions(store: Store, skip: Collection[str] = ()) -> Iterator[JobSnapshot]:
+    """Yield the unfinished jobs that were submitted with other versions than this process has.
+
+    Unreadable jobs are left out, and so are those whose ids are in `skip`.
+    """
+    for engine_id in set(store.engine_ids()) - {worker_registry.engine_id()}:
+        job_ids = [job_id for job_id in store.rota(engine_id) if job_id not in skip]
+        for stored in store.read_cells(job_ids):
+            try:
+                snapshot = JobSnapshot.from_cells(stored)
+            except UnreadableJob:
+                continue
+            if snapshot and not snapshot.job.ended:
+                yield snapshot

@@ -1,4 +1,8 @@
-"""A turn: one process works on one job for a moment. Celery and the local runner both run this."""
+"""Computing the steps of jobs. Celery's workers and the local runner both run this code.
+
+A process works on one job for a short time, which is called a turn. Then it asks for the next
+job. So a small job does not have to wait for a huge one to end.
+"""
 
 import json
 import time
@@ -14,95 +18,132 @@ from budget_engine.montecarlo.validation import (
     summary_to_plain,
 )
 from budget_engine.queue import payload, steps, worker_registry
-from budget_engine.queue.job import MERGE, Job, Unreadable
+from budget_engine.queue.job import MERGE_STEP, Job, UnreadableJob
 from budget_engine.queue.logs import log
 from budget_engine.queue.steps import Claim
-from budget_engine.queue.stores.protocol import Full, Store
+from budget_engine.queue.stores.protocol import Store, StoreFull
 
-TURN = 0.5  # seconds, after which no further step is begun
-_FETCHED_AT_ONCE, _JOBS_KEPT = 16, 16
+TURN_SECONDS = 0.5  # After this time, a turn begins no further step.
+# These two limit the memory that a process needs.
+_BLOBS_PER_READ = 16
+_MAX_LOADED_JOBS = 16
+# An unexpected error's message is stored and shown to the user, so a long one is cut.
+_MAX_REASON_LENGTH = 500
 
 
-class _Work:
-    """What a process keeps of a job between steps."""
+class _LoadedJob:
+    """A job whose budget this process has loaded. It is kept from one step to the next."""
 
     def __init__(self, store: Store, job: Job) -> None:
-        self.store, self.id = store, job.id
-        self.validation = Validation(payload.budget_of(store, job), job.trials, job.seed)
-        self.round, self.tasks = 0, list[Task]()
+        self.store = store
+        self.job_id = job.id
+        self.validation = Validation(payload.load_budget(store, job), job.trials, job.seed)
+        self.round = 0
+        self.tasks: list[Task] = []  # those of `self.round`
 
-    def _blobs(self, names: Sequence[str]) -> Iterator[Any]:
-        for start in range(0, len(names), _FETCHED_AT_ONCE):
-            for text in self.store.fetch(self.id, names[start : start + _FETCHED_AT_ONCE]):
+    def _read_json_blobs(self, names: Sequence[str]) -> Iterator[Any]:
+        """Yield the content of each named blob. Raises UnreadableJob if one is missing."""
+        for start in range(0, len(names), _BLOBS_PER_READ):
+            batch = names[start : start + _BLOBS_PER_READ]
+            for text in self.store.read_blobs(self.job_id, batch):
                 if text is None:
-                    raise Unreadable("a part of its work is missing from the store")
+                    raise UnreadableJob("a part of its work is missing from the store")
                 yield json.loads(text)
 
-    def _state(self, job: Job) -> State:
-        return State.from_plain(next(self._blobs([job.state_blob]))) if job.round else State()
+    def _read_state(self, job: Job) -> State:
+        """Return the validation's state at the start of the job's current round."""
+        if not job.round:
+            return State()
+        return State.from_plain(next(self._read_json_blobs([job.state_blob])))
 
-    def compute(self, claim: Claim) -> None:
-        job = claim.board.job
+    def compute_task(self, claim: Claim) -> None:
+        """Compute the claimed task, and store its summary."""
+        job = claim.snapshot.job
         if self.round != job.round:
-            self.round, self.tasks = job.round, self.validation.tasks(self._state(job))
+            self.tasks = self.validation.tasks(self._read_state(job))
+            self.round = job.round
         if len(self.tasks) != job.tasks:
-            raise Unreadable("it was divided by other code under the same version number")
+            raise UnreadableJob("it was divided by other code under the same version number")
         summary = self.validation.compute(self.tasks[int(claim.step)])
-        claim.deliver(payload.text_of(summary_to_plain(summary)))
+        claim.finish_task(payload.to_json(summary_to_plain(summary)))
 
-    def merge(self, claim: Claim) -> None:
-        job, validation = claim.board.job, self.validation
-        state = self._state(job)
+    def merge_round(self, claim: Claim) -> None:
+        """Merge the summaries of the round's tasks. Then end the job, or start its next round."""
+        job = claim.snapshot.job
+        validation = self.validation
+        state = self._read_state(job)
         if job.tasks:
-            summaries = self._blobs([job.summary_blob(step) for step in job.task_steps])
+            summaries = self._read_json_blobs([job.summary_blob(step) for step in job.task_steps])
             validation.absorb(state, map(summary_from_plain, summaries))
-        findings, state.finished = state.finished, []
+        # The finished results leave the state, or every later round would store them again.
+        findings = state.finished
+        state.finished = []
+
         if validation.done(state):
-            earlier = [item for items in self._blobs(job.findings_blobs()[:-1]) for item in items]
-            result = payload.result_text(validation.result(earlier + findings))
-            steps.end(self.store, claim.board, "done", result=result)
+            earlier_findings = []
+            for findings_of_round in self._read_json_blobs(job.findings_blobs()[:-1]):
+                earlier_findings += findings_of_round
+            result = validation.result(earlier_findings + findings)
+            steps.end_job(self.store, claim.snapshot, "done", result=payload.result_blob(result))
         else:
-            claim.next_round(
-                payload.text_of(state.plain()),
-                payload.text_of(findings),
-                len(validation.tasks(state)),
-                (validation.progress(state), validation.progress(state, 1)),
+            claim.start_next_round(
+                state=payload.to_json(state.plain()),
+                findings=payload.to_json(findings),
+                tasks=len(validation.tasks(state)),
+                progress_from=validation.progress(state),
+                progress_to=validation.progress(state, 1),
             )
 
 
-class Turns:
-    """One for each process."""
+class StepRunner:
+    """Claims the steps of jobs and computes them. Each process has one."""
 
     def __init__(self, store: Store) -> None:
-        self.store, self._keeper = store, steps.Keeper()
-        self._kept: dict[str, _Work] = {}
+        self.store = store
+        self._lease_renewer = steps.LeaseRenewer()
+        self._loaded_jobs: dict[str, _LoadedJob] = {}  # the least recently used comes first
 
-    def take(self, job_id: str) -> None:
-        until, versions = time.monotonic() + TURN, worker_registry.versions()
-        while time.monotonic() < until and (claim := steps.claim(self.store, job_id, versions)):
-            self.perform(claim)
+    def take_turn(self, job_id: str) -> None:
+        """Run free steps of one job, until it has none or the turn's time is over."""
+        deadline = time.monotonic() + TURN_SECONDS
+        versions = worker_registry.versions()
+        while time.monotonic() < deadline:
+            claim = steps.claim_step(self.store, job_id, versions)
+            if not claim:
+                return
+            self.run_step(claim)
 
-    def perform(self, claim: Claim) -> None:
-        """The budget is loaded under the lease, so that a crash there also counts as a try."""
-        job = claim.board.job
+    def run_step(self, claim: Claim) -> None:
+        """Run one step. If it fails, note the reason in its lease.
+
+        An error of the store itself is raised to the caller. The budget is loaded while the lease
+        is held, so that a crash during loading also counts as an attempt.
+        """
+        job = claim.snapshot.job
         try:
-            with self._keeper.keeping(claim):
-                work = self._work(job)
-                (work.merge if claim.step == MERGE else work.compute)(claim)
-        except (BudgetError, Unreadable) as error:
+            with self._lease_renewer.renewing(claim):
+                loaded_job = self._load(job)
+                if claim.step == MERGE_STEP:
+                    loaded_job.merge_round(claim)
+                else:
+                    loaded_job.compute_task(claim)
+        except (BudgetError, UnreadableJob) as error:
             claim.give_up(str(error))
-        except Full as error:
+        except StoreFull as error:
             claim.postpone(str(error))
             raise
         except QueueError:
             raise
         except Exception as error:
             log.exception("job %s: a step failed", job.id)
-            claim.give_up(f"{type(error).__name__}: {error}".removesuffix(": ")[:500])
+            reason = f"{type(error).__name__}: {error}".removesuffix(": ")
+            claim.give_up(reason[:_MAX_REASON_LENGTH])
 
-    def _work(self, job: Job) -> _Work:
-        work = self._kept.pop(job.id) if job.id in self._kept else _Work(self.store, job)
-        self._kept[job.id] = work
-        if len(self._kept) > _JOBS_KEPT:
-            del self._kept[next(iter(self._kept))]
-        return work
+    def _load(self, job: Job) -> _LoadedJob:
+        """Return the loaded job, from the cache of recently used jobs if it is there."""
+        loaded_job = self._loaded_jobs.pop(job.id, None) or _LoadedJob(self.store, job)
+        self._loaded_jobs[job.id] = loaded_job
+        if len(self._loaded_jobs) > _MAX_LOADED_JOBS:
+            least_recently_used = next(iter(self._loaded_jobs))
+            del self._loaded_jobs[least_recently_used]
+        return loaded_job

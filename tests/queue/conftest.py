@@ -25,10 +25,10 @@ def lab(tmp_path, tmp_path_factory, command, write, monkeypatch):
     yield lab
     for process in lab.started + [server.process for server in lab.servers]:
         process.kill()
-    if (log := lab.home / local_runner.LOG).exists():
+    if (log := lab.home / local_runner.LOG_NAME).exists():
         monkeypatch.setenv("BUDGET_HOME", str(lab.home))
         with Queue(None) as queue:
-            list(queue.cancel(queue.store.jobs()))
+            list(queue.cancel(queue.store.job_ids()))
         started = re.findall(r"runner (\d+) started", log.read_text())
         if started and local_runner.is_running(lab.home):
             with suppress(ProcessLookupError):
@@ -56,6 +56,6 @@ def mode(request, lab):
 @pytest.fixture
 def queue(mode, monkeypatch):
     """A queue of each kind with nothing working on it, so that a test can take the steps."""
-    monkeypatch.setattr(Queue, "revive", lambda _: None)
+    monkeypatch.setattr(Queue, "ensure_runner", lambda _: None)
     with Queue(os.environ.get("BUDGET_BROKER")) as queue:
         yield queue

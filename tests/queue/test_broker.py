@@ -9,7 +9,7 @@ import pytest
 from servers import IN_URL, PASSWORD, until
 
 from budget_engine import BudgetError
-from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.redis_address import RedisAddress
 from budget_engine.queue.stores.redis_store import RedisStore
 
 ANY_ID = "0123456789abcdef"
@@ -48,14 +48,14 @@ def test_a_frozen_redis_gives_3_and_takes_nothing_when_it_thaws(lab, server, com
     server.freeze()
     assert fails_in_time(command, "submit", lab.file)
     server.thaw()
-    first, run = lab.submit(), RedisStore._run
+    first, run = lab.submit(), RedisStore._run_script
 
     def freezing(*arguments, **keys):
         server.freeze()
         return run(*arguments, **keys)
 
     with monkeypatch.context() as patch:
-        patch.setattr(RedisStore, "_run", freezing)
+        patch.setattr(RedisStore, "_run_script", freezing)
         assert fails_in_time(command, "submit", lab.file, lab.file)
     server.thaw()
     client = server.client()
@@ -87,12 +87,12 @@ def test_a_frozen_redis_gives_3_and_takes_nothing_when_it_thaws(lab, server, com
 )
 def test_a_bad_url_is_explained_and_not_repeated(url):
     with pytest.raises(BudgetError, match="URL") as caught:
-        Address.of(url)
+        RedisAddress.from_url(url)
     assert "s3cret" not in str(caught.value)
 
 
 def test_a_url_is_shown_without_its_login():
-    address = Address.of(f"rediss://lab:{IN_URL}@[::1]/2")
+    address = RedisAddress.from_url(f"rediss://lab:{IN_URL}@[::1]/2")
     assert (address.username, address.password) == ("lab", PASSWORD)
     assert str(address) == "rediss://[::1]:6379/2" and "s3cret" not in repr(address)
     assert address.scrubbed(f"AUTH {PASSWORD} {IN_URL}") == "AUTH *** ***"

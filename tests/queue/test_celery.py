@@ -8,7 +8,7 @@ import time
 from servers import HELD, IN_URL, PASSWORD, until
 
 from budget_engine.queue import job as jobs
-from budget_engine.queue.stores.redis_address import Address
+from budget_engine.queue.stores.redis_address import RedisAddress
 from budget_worker import app, dispatch
 
 
@@ -52,17 +52,17 @@ def test_a_frozen_worker_that_wakes_delivers_its_chunk_twice_to_no_effect(lab, s
 
 def test_messages_are_json_and_spare_or_lost_ones_do_no_harm(lab, server, command):
     job, client = lab.submit(), server.client()
-    with app.create(Address.of(server.url)) as celery:
+    with app.create_app(RedisAddress.from_url(server.url)) as celery:
         for job_id in (job, job, job, "0" * 16):
             celery.send_task(dispatch.TURN_TASK, [job_id])
-    message = json.loads(client.lindex(dispatch.queue_name(), -1))
+    message = json.loads(client.lindex(dispatch.celery_queue_key(), -1))
     assert message["content-type"] == "application/json"
     assert json.loads(base64.b64decode(message["body"]))[0] == [job]
     worker = lab.worker()
     assert lab.agrees(job)
     later = lab.submit(2, 1e7)
     for _ in range(50):
-        client.delete(dispatch.queue_name())
+        client.delete(dispatch.celery_queue_key())
         time.sleep(0.01)
     assert lab.agrees(later, 2, 1e7)
     assert all(client.ttl(key) < 0 for key in client.keys("budget:*"))
@@ -80,7 +80,7 @@ def test_a_worker_of_another_version_refuses_and_says_so(lab, server, command, m
     outcome = command("status", job)
     assert "queued" in outcome.out and "refuse" in outcome.err and "9.9" in outcome.err
     with monkeypatch.context() as patch:
-        patch.setattr(jobs, "LEASE", 2)
+        patch.setattr(jobs, "LEASE_SECONDS", 2)
         outcome = command("result", job, "--wait")
     assert outcome.status == 3 and "refuse" in outcome.err and not lab.computed(1)
     lab.worker(1)

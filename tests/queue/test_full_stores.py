@@ -9,8 +9,8 @@ from servers import HELD, until
 
 from budget_engine.queue import job as jobs
 from budget_engine.queue import steps, worker_registry
-from budget_engine.queue.stores.protocol import Full
-from budget_engine.queue.turns import Turns
+from budget_engine.queue.stores.protocol import StoreFull
+from budget_engine.queue.turns import StepRunner
 
 
 def test_a_full_redis_is_named_and_work_goes_on_when_there_is_room(lab, server, monkeypatch):
@@ -19,7 +19,7 @@ def test_a_full_redis_is_named_and_work_goes_on_when_there_is_room(lab, server, 
     spare = lab.submit()
     server.client().config_set("maxmemory", 1)
     lab.release()
-    monkeypatch.setattr(jobs, "LEASE", 3)
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 3)
     waited, status = lab.command("result", job, "--wait"), lab.command("status")
     assert (waited.status, "it is full" in waited.err) == (3, True)
     assert "it is full" in status.err and "no worker" not in status.err + waited.err
@@ -30,15 +30,15 @@ def test_a_full_redis_is_named_and_work_goes_on_when_there_is_room(lab, server, 
 
 
 def test_a_step_that_cannot_be_stored_is_not_counted_as_failed(queue, lab, monkeypatch):
-    def no_room(*_):
-        raise Full("the disk is full")
+    def no_room(*_, **__):
+        raise StoreFull("the disk is full")
 
-    job, turns = lab.submit(), Turns(queue.store)
-    monkeypatch.setattr(steps.Claim, "next_round", no_room)
-    monkeypatch.setattr(jobs, "fresh", lambda *_: False)
-    for _ in range(steps.MOST_TRIES + 1):
-        with pytest.raises(Full):
-            turns.perform(steps.claim(queue.store, job, worker_registry.versions()))
+    job, turns = lab.submit(), StepRunner(queue.store)
+    monkeypatch.setattr(steps.Claim, "start_next_round", no_room)
+    monkeypatch.setattr(jobs, "is_recent", lambda *_: False)
+    for _ in range(steps.MAX_ATTEMPTS + 1):
+        with pytest.raises(StoreFull):
+            turns.run_step(steps.claim_step(queue.store, job, worker_registry.versions()))
     assert lab.status(job)["state"] == "queued"
     assert "the disk is full" in lab.command("status").err
 

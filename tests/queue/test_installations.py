@@ -12,7 +12,7 @@ from budget_engine.cores import cores
 from budget_engine.queue import job as jobs
 from budget_engine.queue import local_runner, worker_registry
 from budget_engine.queue.client import Queue
-from budget_engine.queue.turns import Turns
+from budget_engine.queue.turns import StepRunner
 
 OTHER = worker_registry.versions() | {"numpy": "1.99.0", "scipy": "1.0.1"}
 
@@ -20,9 +20,9 @@ OTHER = worker_registry.versions() | {"numpy": "1.99.0", "scipy": "1.0.1"}
 def test_a_silent_runner_of_another_installation_keeps_its_job(lab, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(worker_registry, "versions", lambda: OTHER)
-        patch.setattr(Queue, "revive", lambda _: None)
-        job, held = lab.submit(), local_runner.lock(lab.home)
-    monkeypatch.setattr(jobs, "LEASE", 0)
+        patch.setattr(Queue, "ensure_runner", lambda _: None)
+        job, held = lab.submit(), local_runner.runner_lock(lab.home)
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 0)
     with held:
         assert lab.status(job)["state"] == "queued"
     assert lab.status(job)["state"] == "failed"
@@ -31,9 +31,9 @@ def test_a_silent_runner_of_another_installation_keeps_its_job(lab, monkeypatch)
 def test_a_record_names_the_libraries_that_computed_the_job(queue, lab, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(worker_registry, "versions", lambda: OTHER)
-        job, turns = lab.submit(trials=1e5), Turns(queue.store)
-        while not queue.look(job).job.ended:
-            turns.take(job)
+        job, turns = lab.submit(trials=1e5), StepRunner(queue.store)
+        while not queue.snapshot(job).job.ended:
+            turns.take_turn(job)
     record = lab.folder / "record.json"
     assert lab.command("report", lab.file, "--job", job, "-o", record).status == 0
     assert json.loads(record.read_text())["versions"].items() >= OTHER.items()
@@ -55,7 +55,7 @@ def test_a_home_on_a_network_disk_is_warned_of(lab, monkeypatch, kind, warned):
     mounts = {"/": "nfs", str(lab.folder): kind, f"{lab.home}-other": "nfs"}
     table = [SimpleNamespace(mountpoint=m, fstype=k, opts="rw") for m, k in mounts.items()]
     monkeypatch.setattr(psutil, "disk_partitions", lambda all: table)
-    monkeypatch.setattr(Queue, "revive", lambda _: None)
+    monkeypatch.setattr(Queue, "ensure_runner", lambda _: None)
     assert ("network disk" in lab.command("submit", lab.file).err) == warned
 
 

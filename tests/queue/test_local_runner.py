@@ -19,7 +19,9 @@ from budget_engine.queue.client import Queue
 
 def runners(lab):
     return list(
-        map(int, re.findall(r"runner (\d+) started", (lab.home / local_runner.LOG).read_text()))
+        map(
+            int, re.findall(r"runner (\d+) started", (lab.home / local_runner.LOG_NAME).read_text())
+        )
     )
 
 
@@ -42,7 +44,7 @@ def test_submitters_at_once_share_one_runner_that_outlives_their_terminals(lab):
             os.killpg(submitter.popen.pid, signal.SIGHUP)
     until(lambda: lab.computed(HELD, 3))
     lab.release()
-    until(lambda: (lab.home / local_runner.LOG).read_text().count(" done") == 3)
+    until(lambda: (lab.home / local_runner.LOG_NAME).read_text().count(" done") == 3)
     assert len(runners(lab)) == 1 and len(set(lab.computed(HELD))) <= cores()
     assert all(lab.agrees(submitter.said().strip(), HELD) for submitter in submitters)
     until(lambda: not is_alive(runners(lab)[0]))
@@ -61,10 +63,10 @@ def test_a_job_resumes_after_the_runner_is_killed(lab, monkeypatch):
 def test_a_job_left_by_another_version_is_shown_as_failed(lab, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(worker_registry, "versions", lambda: {"budget-engine": "0.0.1"})
-        patch.setattr(Queue, "revive", lambda _: None)
+        patch.setattr(Queue, "ensure_runner", lambda _: None)
         job = lab.submit()
     assert lab.status(job)["state"] == "queued"  # its own runner may be starting
-    monkeypatch.setattr(jobs, "LEASE", 0)
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 0)
     status = lab.status(job)
     assert status["state"] == "failed" and "budget-engine 0.0.1" in status["reason"]
 

@@ -11,7 +11,7 @@ from budget_engine import BudgetError
 from budget_engine.montecarlo import validation
 from budget_engine.queue import QueueError, finished_job, job, scheduling, steps, worker_registry
 from budget_engine.queue.stores.protocol import Change
-from budget_engine.queue.turns import Turns
+from budget_engine.queue.turns import StepRunner
 
 EVERYTHING = """
     title: "Ω \\e[31m"
@@ -29,19 +29,19 @@ EVERYTHING = """
 
 
 def claim(queue, job_id):
-    return steps.claim(queue.store, job_id, worker_registry.versions())
+    return steps.claim_step(queue.store, job_id, worker_registry.versions())
 
 
 def work_off(queue):
-    turns = Turns(queue.store)
+    turns = StepRunner(queue.store)
     while job_id := scheduling.next_job(queue.store):
-        turns.take(job_id)
+        turns.take_turn(job_id)
 
 
 def blobs_of(queue, job_id):
     if queue.address:
         return set(queue.store._redis.hkeys(f"budget:blobs:{job_id}"))
-    return {key for (key,) in queue.store._rows("SELECT key FROM blobs WHERE name = ?", job_id)}
+    return {key for (key,) in queue.store._query("SELECT key FROM blobs WHERE name = ?", job_id)}
 
 
 def test_points_chains_fits_and_audits_need_no_files_and_equal_validate(queue, command, write):
@@ -71,33 +71,33 @@ def test_result_has_the_text_plot_and_exit_status_of_validate(queue, command, tm
 
 def test_steps_that_come_twice_or_rounds_late_change_nothing(queue, lab, monkeypatch):
     monkeypatch.setattr(validation, "_ROUND", 5)
-    job_id, turns, taken, shares = lab.submit(), Turns(queue.store), [], []
+    job_id, turns, taken, shares = lab.submit(), StepRunner(queue.store), [], []
     while one := claim(queue, job_id):
         taken.append(one)
         for again in (one, one, taken[len(taken) // 2]):
-            turns.perform(again)
-        shares.append(queue.look(job_id).progress)
+            turns.run_step(again)
+        shares.append(queue.snapshot(job_id).progress)
     for late in taken:
-        turns.perform(late)
-    assert taken[-1].board.job.round > 2 and lab.agrees(job_id)
+        turns.run_step(late)
+    assert taken[-1].snapshot.job.round > 2 and lab.agrees(job_id)
     assert shares == sorted(shares) and shares[0] == 0 and shares[-2] < shares[-1] == 1
     assert blobs_of(queue, job_id) == {"budget", "result"}
 
 
 def test_no_step_is_leased_twice_at_once(queue, lab, monkeypatch):
-    monkeypatch.setattr(job, "LEASE", 600)
+    monkeypatch.setattr(job, "LEASE_SECONDS", 600)
     job_id = lab.submit()
-    Turns(queue.store).perform(claim(queue, job_id))
+    StepRunner(queue.store).run_step(claim(queue, job_id))
     with ThreadPoolExecutor(8) as pool:
         claims = list(pool.map(lambda _: claim(queue, job_id), range(40)))
-    assert sorted(c.step for c in claims if c) == sorted(queue.look(job_id).job.task_steps)
+    assert sorted(c.step for c in claims if c) == sorted(queue.snapshot(job_id).job.task_steps)
     assert scheduling.next_job(queue.store) is None
 
 
 def test_a_lease_lasts_while_it_is_renewed_and_no_longer(queue, lab, monkeypatch):
-    monkeypatch.setattr(job, "LEASE", 1.5)
+    monkeypatch.setattr(job, "LEASE_SECONDS", 1.5)
     job_id = lab.submit()
-    with steps.Keeper().keeping(claim(queue, job_id)):
+    with steps.LeaseRenewer().renewing(claim(queue, job_id)):
         time.sleep(2)
         assert claim(queue, job_id) is None and lab.status(job_id)["state"] == "running"
     time.sleep(2)
@@ -107,7 +107,7 @@ def test_a_lease_lasts_while_it_is_renewed_and_no_longer(queue, lab, monkeypatch
 
 
 def test_a_clock_set_back_does_not_stall_a_lease():
-    assert job.fresh(1000, 1001) and not job.fresh(1000 + 3600, 1001)
+    assert job.is_recent(1000, 1001) and not job.is_recent(1000 + 3600, 1001)
 
 
 def test_new_jobs_go_first_and_then_all_take_turns(queue, lab):
@@ -119,22 +119,22 @@ def test_new_jobs_go_first_and_then_all_take_turns(queue, lab):
 
 def test_a_job_stays_until_it_is_removed(queue, lab, command):
     job_id, other = lab.submit(), lab.submit()
-    turns = Turns(queue.store)
-    turns.perform(claim(queue, job_id))
-    turns.perform(claim(queue, job_id))
+    turns = StepRunner(queue.store)
+    turns.run_step(claim(queue, job_id))
+    turns.run_step(claim(queue, job_id))
     under_way = claim(queue, job_id)
     early, refused = command("result", job_id), command("remove", job_id)
     assert early.status == 3 and "--wait" in early.err and not early.out
     assert refused.status == 2 and "budget cancel" in refused.err
-    assert command("cancel", job_id, "f" * 16).status == 2 and not queue.look(job_id).job.ended
+    assert command("cancel", job_id, "f" * 16).status == 2 and not queue.snapshot(job_id).job.ended
     assert command("cancel", job_id).status == 0
-    turns.perform(under_way)
+    turns.run_step(under_way)
     assert lab.status(job_id)["state"] == "cancelled" and blobs_of(queue, job_id) == {"budget"}
     assert command("result", job_id, "--wait").status == 3
     work_off(queue)
     assert "already ended (done)" in command("cancel", other).err and lab.agrees(other)
     assert command("remove", job_id).status == 0
-    turns.perform(under_way)
+    turns.run_step(under_way)
     assert [entry["id"] for entry in lab.status()] == [other] and not blobs_of(queue, job_id)
 
 
@@ -177,12 +177,12 @@ def test_damage_to_the_store_gives_an_error_and_never_a_figure(queue, lab, comma
     ids = {part: lab.submit() for part in ("budget", "result", "record", "newer", "none")}
 
     def damage(part):
-        text = queue.store.fetch(ids[part], [part])[0]
-        queue.store.change(ids[part], Change(blobs={part: text.replace("0.01", "0.02")}))
+        text = queue.store.read_blobs(ids[part], [part])[0]
+        queue.store.apply(ids[part], Change(blobs={part: text.replace("0.01", "0.02")}))
 
     damage("budget")
-    queue.store.change(ids["record"], Change(cells={"job": "{"}))
-    queue.store.change(ids["newer"], Change(cells={"job": '{"format": 2}'}))
+    queue.store.apply(ids["record"], Change(cells={"job": "{"}))
+    queue.store.apply(ids["newer"], Change(cells={"job": '{"format": 2}'}))
     work_off(queue)
     damage("result")
     for part in ("budget", "result", "record", "newer"):
@@ -190,4 +190,4 @@ def test_damage_to_the_store_gives_an_error_and_never_a_figure(queue, lab, comma
         assert (outcome.status, outcome.out) == (3, "")
         assert ("upgrade" if part == "newer" else "damaged") in outcome.err
     assert lab.agrees(ids["none"]) and len(lab.status()) == 3
-    assert command("remove", *ids.values()).status == 0 and not queue.store.jobs()
+    assert command("remove", *ids.values()).status == 0 and not queue.store.job_ids()

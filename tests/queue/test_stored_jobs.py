@@ -63,7 +63,7 @@ def test_an_unfinished_job_is_shown_but_never_finished_by_other_code(broker, lab
     job = lab.status()[1]
     assert job["state"] == ("queued" if broker else "failed") and 0 < job["progress"] < 1
     with Queue(broker) as queue:
-        assert steps.claim(queue.store, job["id"], worker_registry.versions()) is None
-        assert "Hygrometer" in payload.budget_of(queue.store, queue.look(job["id"]).job).title
+        assert steps.claim_step(queue.store, job["id"], worker_registry.versions()) is None
+        assert "Hygrometer" in payload.load_budget(queue.store, queue.snapshot(job["id"]).job).title
     assert command("cancel", job["id"]).status == command("remove", job["id"]).status == 0
     assert len(lab.status()) == 1

@@ -1,34 +1,41 @@
-"""The broker's URL, read once. No message repeats the URL, as it may hold a password."""
+"""Reading the broker's URL. No message repeats the URL, because it may hold a password."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import parse_qsl, quote, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
 
 from budget_engine.errors import BudgetError, listed
 
-_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
-_OPTIONS = (*_FILES, "ssl_cert_reqs")
+_DEFAULT_PORT = 6379
+_TLS_FILE_OPTIONS = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
+_TLS_OPTIONS = (*_TLS_FILE_OPTIONS, "ssl_cert_reqs")
 
 
 @dataclass(frozen=True)
-class Address:
+class RedisAddress:
+    """Where a Redis server is, and how to log in. As text, it shows no user and no password."""
+
     host: str
     port: int
     db: int
     username: str | None = field(repr=False)
     password: str | None = field(repr=False)
-    tls: dict[str, Any] | None  # under redis-py's names
+    tls: dict[str, Any] | None  # keyword arguments for redis-py, or None without TLS
 
     @classmethod
-    def of(cls, url: str) -> Self:
+    def from_url(cls, url: str) -> Self:
+        """Read `redis://[USER][:PASSWORD]@HOST[:PORT][/DATABASE]`, or `rediss://` for TLS."""
         try:
             parts = urlsplit(url.strip())
-            host, port, db = parts.hostname or "", parts.port, parts.path.strip("/") or "0"
-            host.encode("idna"), url.encode()
-            # After a / ? or # in a password, a part of the password would pass for the host.
-            misread = "@" in parts.path + parts.query or parts.fragment
-            if parts.scheme not in ("redis", "rediss") or misread or not (host and db.isdecimal()):
+            host = parts.hostname or ""
+            port = parts.port
+            database = parts.path.strip("/") or "0"
+            # These two raise a ValueError if the text could not be sent over the network.
+            host.encode("idna")
+            url.encode()
+            is_redis = parts.scheme in ("redis", "rediss")
+            if not is_redis or _has_split_password(parts) or not host or not database.isdecimal():
                 raise ValueError
         except ValueError:
             raise BudgetError(
@@ -36,32 +43,55 @@ class Address:
                 "redis://:PASSWORD@HOST:6379/0, or rediss:// for TLS, with any / ? # [ ] or % in "
                 "the password percent-encoded"
             ) from None
+
+        uses_tls = parts.scheme == "rediss"
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
-        if options.keys() - (_OPTIONS if parts.scheme == "rediss" else ()):
+        allowed_options = _TLS_OPTIONS if uses_tls else ()
+        if any(name not in allowed_options for name in options):
             raise BudgetError(
                 "the broker's URL has an option that does not apply; redis:// takes none, and "
-                f"rediss:// takes {listed(_OPTIONS)}"
+                f"rediss:// takes {listed(_TLS_OPTIONS)}"
             )
-        username, password = (unquote(s) if s else None for s in (parts.username, parts.password))
-        tls = _tls(options) if parts.scheme == "rediss" else None
-        return cls(host, port or 6379, int(db), username, password, tls)
+        return cls(
+            host=host,
+            port=port or _DEFAULT_PORT,
+            db=int(database),
+            username=unquote(parts.username) if parts.username else None,
+            password=unquote(parts.password) if parts.password else None,
+            tls=_tls_arguments(options) if uses_tls else None,
+        )
 
     def __str__(self) -> str:
+        scheme = "rediss" if self.tls else "redis"
         host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{'rediss' if self.tls else 'redis'}://{host}:{self.port}/{self.db}"
+        return f"{scheme}://{host}:{self.port}/{self.db}"
 
-    def scrubbed(self, text: str) -> str:
-        """For a library's or a server's words, which may quote the command that logged in."""
-        for form in (self.password, quote(self.password, safe="")) if self.password else ():
-            text = text.replace(form, "***")
-        return text
+    def hide_password(self, text: str) -> str:
+        """Replace the password in a text by ***, both as it is and in its percent-encoded form.
+
+        A message from a library or from the server may quote the command that logged in.
+        """
+        if not self.password:
+            return text
+        text = text.replace(self.password, "***")
+        return text.replace(quote(self.password, safe=""), "***")
 
 
-def _tls(options: dict[str, str]) -> dict[str, Any]:
-    for name in _FILES:
+def _has_split_password(parts: SplitResult) -> bool:
+    """Return whether the URL seems to have a / ? or # in its password that is not encoded.
+
+    A part of the password would then be taken for the host, and would appear in messages.
+    """
+    return "@" in parts.path + parts.query or bool(parts.fragment)
+
+
+def _tls_arguments(options: dict[str, str]) -> dict[str, Any]:
+    """Check the TLS options of a URL, and return them as keyword arguments for redis-py."""
+    for name in _TLS_FILE_OPTIONS:
         if name in options and not Path(options[name]).is_file():
             raise BudgetError(f"{name} in the broker's URL names no file; give its full path")
-    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
-    if demand not in ("required", "none"):
+    verification = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if verification not in ("required", "none"):
         raise BudgetError("ssl_cert_reqs in the broker's URL must be required or none")
-    return options | {"ssl_cert_reqs": demand, "ssl_check_hostname": demand == "required"}
+    check_hostname = verification == "required"
+    return options | {"ssl_cert_reqs": verification, "ssl_check_hostname": check_hostname}

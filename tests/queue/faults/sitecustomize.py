@@ -18,8 +18,8 @@ folder, compute = Path(os.environ["TEST_FOLDER"]), Validation.compute
 if "TEST_LEASE" in os.environ:
     from budget_engine.queue import job, worker_registry
 
-    job.LEASE = float(os.environ["TEST_LEASE"])
-    worker_registry.BEAT = job.LEASE / 5
+    job.LEASE_SECONDS = float(os.environ["TEST_LEASE"])
+    worker_registry.HEARTBEAT_SECONDS = job.LEASE_SECONDS / 5
 
 
 def faulty(self, task):
