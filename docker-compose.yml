@@ -1,4 +1,5 @@
-# Redis, the Celery workers and the service; docs/queue.md and docs/service.md explain the settings.
+# Redis, the Celery workers and the service. docs/how-to/run-workers.md and
+# docs/how-to/serve-to-other-machines.md explain the settings.
 #   echo "REDIS_PASSWORD=$(openssl rand -hex 24)" > .env
 #   echo "BUDGET_TOKEN=$(openssl rand -hex 24)" >> .env
 #   docker compose up --detach --build --scale worker=4

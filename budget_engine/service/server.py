@@ -45,7 +45,10 @@ def serve(
         names = frozenset(name.lower() for name in (*allowed, host))
         settings = Settings(folder.resolve(), token, broker, names, not bound.is_loopback, seconds)
         if settings.public:
-            warn("the service can be reached from other machines, without TLS; see docs/service.md")
+            warn(
+                "the service can be reached from other machines, without TLS; "
+                "see docs/how-to/serve-to-other-machines.md"
+            )
         if settings.public and len(token) < _SHORTEST_PUBLIC_TOKEN:
             warn(
                 f"BUDGET_TOKEN is easy to guess; give it {_SHORTEST_PUBLIC_TOKEN} characters or "

@@ -65,7 +65,9 @@ def test_ten_readings_are_not_few(size):
     ],
 )
 def test_the_manuals_pack_for_ea_4_02(write, inputs, rule, k):
-    (text,) = re.findall(r"(# ea\.yaml\n.*?)```", (ROOT / "docs/rule-packs.md").read_text(), re.S)
+    (text,) = re.findall(
+        r"(# ea\.yaml\n.*?)```", (ROOT / "docs/how-to/rule-packs.md").read_text(), re.S
+    )
     coverage = RULES | {"probability": 0.9545, "truncate": True}
     given = budget("x + b", inputs, coverage=coverage, rules=str(write(text, "ea.yaml")))
     y = evaluate(given).outputs["y"]

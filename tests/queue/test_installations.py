@@ -40,7 +40,7 @@ def test_a_record_names_the_libraries_that_computed_the_job(queue, lab, monkeypa
 
 
 def test_the_manuals_acl_is_enough_for_submitters_and_workers(lab, server, monkeypatch):
-    (line,) = re.findall("^ACL SETUSER .*", (ROOT / "docs/queue.md").read_text(), re.M)
+    (line,) = re.findall("^ACL SETUSER .*", (ROOT / "docs/how-to/run-workers.md").read_text(), re.M)
     server.client().execute_command(*line.split())
     monkeypatch.setenv("BUDGET_BROKER", f"redis://budget:PASSWORD@127.0.0.1:{server.port}/0")
     lab.worker(1)

@@ -23,7 +23,7 @@ BUDGET = "outputs: {y: {model: 2 * x}}\ninputs: {x: {value: 1, standard: 0.1}}\n
 
 
 def configuration(folder, port, service):
-    manual = (ROOT / "docs" / "service.md").read_text("utf-8")
+    manual = (ROOT / "docs/how-to/serve-to-other-machines.md").read_text("utf-8")
     server = re.search(r"(?s)```nginx\n(.*?)```", manual)[1]
     own = {"443": f"127.0.0.1:{port}", "8750": str(service.port), "/etc/lab": str(folder)}
     server = re.sub("|".join(own), lambda found: own[found[0]], server)
