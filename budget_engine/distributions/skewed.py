@@ -1,4 +1,4 @@
-"""Distributions that lie unevenly about the estimate."""
+"""Distributions that are not symmetric about the estimate."""
 
 import math
 from dataclasses import dataclass
@@ -9,48 +9,57 @@ from scipy import special
 
 from budget_engine import draws
 from budget_engine.arrays import Floats, Numeric, solve
-from budget_engine.distributions.symmetric import Distribution, Generator
+from budget_engine.distributions.symmetric import Distribution, Generator, Scaling
 
 
 class Skewed(Distribution):
+    """The base class of distributions that are not symmetric about zero."""
+
     symmetric = False
 
     def factor(self, probability: float) -> float:
-        """Of the interval ± k·u that holds the probability."""
-        most = float(np.abs(self.ppf(np.array([1 - probability, 1 + probability]) / 2)).max())
-        return solve(lambda k: float(self.cdf(k) - self.cdf(-k)) - probability, 0, most)
+        """Return the k for which the interval from −k·u to +k·u has this coverage probability."""
+
+        def excess_coverage(k: float) -> float:
+            return float(self.cdf(k) - self.cdf(-k)) - probability
+
+        equal_tail_ends = self.ppf(np.array([1 - probability, 1 + probability]) / 2)
+        largest_k = float(np.abs(equal_tail_ends).max())
+        return solve(excess_coverage, 0, largest_k)
 
 
 @dataclass(frozen=True)
 class LogNormal(Skewed):
-    """`spread` is the standard deviation over the mean."""
+    """A log-normal distribution whose mean is the estimate."""
 
-    spread: float
+    relative_sd: float  # the standard deviation divided by the mean
     name = "lognormal"
 
     @property
     def _sigma(self) -> float:
-        return math.sqrt(math.log1p(self.spread**2))
+        """The standard deviation of the quantity's logarithm."""
+        return math.sqrt(math.log1p(self.relative_sd**2))
 
     def cdf(self, x: Numeric) -> Numeric:
         with np.errstate(divide="ignore"):
-            logarithm = np.log1p(np.maximum(x * self.spread, -1))
+            logarithm = np.log1p(np.maximum(x * self.relative_sd, -1))
         return special.ndtr(logarithm / self._sigma + self._sigma / 2)
 
     def ppf(self, q: Numeric) -> Numeric:
-        return np.expm1(self._sigma * (special.ndtri(q) - self._sigma / 2)) / self.spread
+        logarithm = self._sigma * (special.ndtri(q) - self._sigma / 2)
+        return np.expm1(logarithm) / self.relative_sd
 
-    def draw(self, rng: Generator, out: Floats) -> tuple[float, float]:
-        draws.normals(rng, out)
+    def draw(self, rng: Generator, out: Floats) -> Scaling:
+        draws.fill_with_normals(rng, out)
         out *= math.sqrt(2) * self._sigma
         out -= self._sigma**2 / 2
         np.expm1(out, out=out)
-        return 1 / self.spread, 0.0
+        return Scaling(1 / self.relative_sd, 0.0)
 
 
 @dataclass(frozen=True)
 class Gamma(Skewed):
-    """Of unit scale, less `estimate` and over `u`."""
+    """The distribution of (G − estimate)/u, where G is a gamma variable of scale 1."""
 
     shape: float
     estimate: float
@@ -63,54 +72,68 @@ class Gamma(Skewed):
     def ppf(self, q: Numeric) -> Numeric:
         return (special.gammaincinv(self.shape, q) - self.estimate) / self.u
 
-    def draw(self, rng: Generator, out: Floats) -> tuple[float, float]:
+    def draw(self, rng: Generator, out: Floats) -> Scaling:
         rng.standard_gamma(self.shape, out=out)
-        return 1 / self.u, -self.estimate / self.u
+        return Scaling(1 / self.u, -self.estimate / self.u)
 
 
 @dataclass(frozen=True)
 class Sampled(Skewed):
-    """Straight between its `quantiles`, which lie at these `levels` of probability."""
+    """A distribution that is given by some of its quantiles, and is linear between them."""
 
-    levels: tuple[float, ...]
+    levels: tuple[float, ...]  # the cumulative probability at each quantile
     quantiles: tuple[float, ...]
     name = "samples"
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
-        return np.array(self.levels), np.array(self.quantiles)
+    def _level_array(self) -> Floats:
+        return np.array(self.levels)
+
+    @cached_property
+    def _quantile_array(self) -> Floats:
+        return np.array(self.quantiles)
 
     def cdf(self, x: Numeric) -> Numeric:
-        return np.interp(x, self._table[1], self._table[0], left=0, right=1)
+        return np.interp(x, self._quantile_array, self._level_array, left=0, right=1)
 
     def ppf(self, q: Numeric) -> Numeric:
-        return np.interp(q, *self._table)
+        return np.interp(q, self._level_array, self._quantile_array)
 
 
 @dataclass(frozen=True)
 class Moved(Skewed):
-    """`way`·base + `offset`: limits that are not even about the estimate, or a negative slope."""
+    """The distribution of sign·X + offset, where X has the distribution `base`.
+
+    An offset describes limits that are not symmetric about the estimate. A sign of −1 describes a
+    term with a negative sensitivity coefficient.
+    """
 
     base: Distribution
     offset: float = 0
-    way: int = 1
+    sign: int = 1
 
     @property
     def name(self) -> str:  # type: ignore[override]
         return self.base.name
 
     def cdf(self, x: Numeric) -> Numeric:
-        below = self.base.cdf(self.way * (x - self.offset))
-        return below if self.way > 0 else 1 - below
+        base_cdf = self.base.cdf(self.sign * (x - self.offset))
+        return base_cdf if self.sign > 0 else 1 - base_cdf
 
     def ppf(self, q: Numeric) -> Numeric:
-        return self.offset + self.way * self.base.ppf(q if self.way > 0 else 1 - q)
+        base_level = q if self.sign > 0 else 1 - q
+        return self.offset + self.sign * self.base.ppf(base_level)
 
-    def draw(self, rng: Generator, out: Floats) -> tuple[float, float]:
+    def draw(self, rng: Generator, out: Floats) -> Scaling:
         scale, shift = self.base.draw(rng, out)
-        return self.way * scale, self.way * shift + self.offset
+        return Scaling(self.sign * scale, self.sign * shift + self.offset)
 
 
-def times(law: Distribution, slope: float) -> Distribution:
-    """The law of a term with this sensitivity."""
-    return law if law.symmetric or slope >= 0 else Moved(law, way=-1)
+def times(distribution: Distribution, sensitivity: float) -> Distribution:
+    """Return the distribution of a term that has this sensitivity coefficient.
+
+    Distributions are in units of u, so only the sign matters: a negative one mirrors the shape.
+    """
+    if distribution.symmetric or sensitivity >= 0:
+        return distribution
+    return Moved(distribution, sign=-1)

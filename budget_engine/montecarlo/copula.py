@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from budget_engine.arrays import Floats, Numeric, lookup, solve
+from budget_engine.arrays import Floats, Numeric, interpolate, solve
 from budget_engine.distributions import NORMAL, Distribution, Student, Tabulated
 from budget_engine.distributions.skewed import Sampled
 from budget_engine.propagation.coverage.convolution import Convolution
@@ -46,7 +46,7 @@ def _at_normal_quantiles(law: Distribution) -> Floats:
 
 def from_normal(law: Distribution, z: Floats) -> Floats:
     """The values of `law` that have the same quantiles as the normal values z."""
-    return z if law == NORMAL else lookup(_at_normal_quantiles(law), (z - _Z[0]) * 512)
+    return z if law == NORMAL else interpolate(_at_normal_quantiles(law), (z - _Z[0]) * 512)
 
 
 @lru_cache(maxsize=256)

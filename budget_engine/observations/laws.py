@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
-from budget_engine.arrays import Floats, Numeric, dot, lookup, solve
+from budget_engine.arrays import Floats, Numeric, dot, interpolate, solve
 from budget_engine.distributions import Arcsine, Trapezoid
 from budget_engine.model import sealed
 
@@ -30,14 +30,14 @@ class Scatter:
     measured: bool = False
 
     def at(self, logit: Numeric) -> Floats:
-        return lookup(self.table, (logit - LOGITS[0]) / _STEP)
+        return interpolate(self.table, (logit - LOGITS[0]) / _STEP)
 
     def logit_of(self, x: Numeric) -> Numeric:
         return np.interp(x, self.table, LOGITS)
 
     def partial(self, power: int, logit: Numeric) -> Floats:
         """E[x^power; x below the quantile at `logit`]."""
-        return lookup(self._partials[power - 1], (logit - LOGITS[0]) / _STEP)
+        return interpolate(self._partials[power - 1], (logit - LOGITS[0]) / _STEP)
 
     @cached_property
     def _partials(self) -> list[Floats]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from budget_engine.arrays import Floats, dot, lookup
+from budget_engine.arrays import Floats, dot, interpolate
 from budget_engine.errors import BudgetError
 from budget_engine.model import sealed
 from budget_engine.observations import laws
@@ -82,7 +82,7 @@ def _knots(ascending: Floats) -> Floats:
     """
     n, parts = len(ascending), 64
     levels = special.expit(laws.profile_logits(n, (_KNOTS - 1) * 2 * parts + 1))
-    fine = lookup(ascending, levels * (n + 1) - 1)
+    fine = interpolate(ascending, levels * (n + 1) - 1)
     knots, mass = fine[:: 2 * parts].copy(), np.diff(levels[::2]).reshape(-1, parts)
     along = (np.arange(parts) + 0.5) / parts
     line = knots[:-1, None] + np.diff(knots)[:, None] * along
