@@ -5,7 +5,7 @@ import numpy as np
 from budget_engine.documents.dossier import Dossier, DraftReasons, Part
 from budget_engine.errors import listed
 from budget_engine.model import point_identity, results, sealed
-from budget_engine.montecarlo.verdict import advice, width_of
+from budget_engine.montecarlo.verdict import advice, judge_width
 from budget_engine.records import Record
 from budget_engine.rounding import percent
 
@@ -49,7 +49,7 @@ def _narrow_interval_faults(record: Record) -> list[str]:
         if not run:
             continue
         coverage = _attained_coverage(output, run)
-        width = run.width or width_of(coverage, output.probability, run.trials)
+        width = run.width or judge_width(coverage, output.probability, run.trials)
         if width != "too narrow":
             continue
         remedy = advice(output, bool(record.budget.packs[0].coverage))

@@ -1,1 +1,1 @@
-"""Propagation of distributions (JCGM 101:2008), and the audit of each series' rule."""
+"""The Monte Carlo method of JCGM 101:2008, and the audit of the rule chosen for each series."""

@@ -1,4 +1,8 @@
-"""The one pure function that threads, the local queue and Celery all run."""
+"""Computes one chunk of Monte Carlo trials. Threads, the local queue and Celery all use this.
+
+A chunk depends only on the sealed budget, the seed, the case and the chunk's number. So the result
+of a run is the same whichever worker computes each chunk.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,69 +11,86 @@ from typing import Any, Self
 
 import numpy as np
 
+from budget_engine.arrays import Floats
 from budget_engine.model import sealed
 from budget_engine.montecarlo.sampler import Sampler
 from budget_engine.montecarlo.summaries import Axis, Tally, tally
 from budget_engine.propagation.evaluation import linearise
 
 _PILOT_TRIALS = 4096
-TRIALS, PILOT, AUDIT, RESULT = range(4)  # the kinds of random stream
+
+# Each purpose has its own random streams. Changing these numbers would change every result.
+TRIALS = 0  # the trials of a validation
+PILOT = 1  # the pilot run that sets the axes of the histograms
+AUDIT = 2  # the simulated series of an audit
+RESULT = 3  # the trials of a result that is taken from Monte Carlo
 
 
-def stream(seed: int, *place: int) -> np.random.Generator:
-    """An independent stream for each place, the same whoever asks for it."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=place)))
+def stream(seed: int, *key: int) -> np.random.Generator:
+    """Return the random stream for a seed and a key. Different keys give independent streams."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
-def axes_of(sampler: Sampler, rng: np.random.Generator) -> dict[str, Axis]:
-    """A pilot run sets each histogram's axis, so that every chunk bins alike."""
-    pilot: dict[str, list[Any]] = {name: [] for name in sampler.outputs}
+def pilot_axes(sampler: Sampler, rng: np.random.Generator) -> dict[str, Axis]:
+    """Choose each output's histogram axis by a short run, so that all chunks use the same bins."""
+    blocks: dict[str, list[Floats]] = {name: [] for name in sampler.outputs}
     with np.errstate(all="ignore"):
         for name, values, _ in sampler.blocks(rng, _PILOT_TRIALS):
-            pilot[name].append(values.copy())
-    jets = sampler.linear.jets
-    return {n: Axis.fitted(np.concatenate(pilot[n]), float(jets[n].value)) for n in pilot}
+            blocks[name].append(values.copy())
+    axes = {}
+    for name in sampler.outputs:
+        estimate = float(sampler.linear.jets[name].value)
+        axes[name] = Axis.fitted(np.concatenate(blocks[name]), fallback=estimate)
+    return axes
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """A tally for each output of the case."""
+    """The summary of some trials. It has one tally for each output of the case."""
 
     tallies: list[Tally]
 
     def plain(self) -> list[Any]:
-        return [one.plain() for one in self.tallies]
+        """Return the chunk as data that JSON can hold."""
+        return [output_tally.plain() for output_tally in self.tallies]
 
     @classmethod
     def from_plain(cls, plain: list[Any]) -> Self:
-        return cls([Tally.from_plain(one) for one in plain])
+        return cls([Tally.from_plain(item) for item in plain])
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedCase:
+    """What all chunks of one case have in common. There is one axis for each output."""
+
     sampler: Sampler
     axes: list[Axis]
 
 
 class Chunks:
-    """(sealed budget, seed, case, chunk number) → a small summary. It keeps only caches."""
+    """Computes the chunks of one budget and seed. Its only state is a cache of prepared cases."""
 
     def __init__(self, budget: sealed.Budget, seed: int) -> None:
-        self.budget, self.seed, self._lock = budget, seed, Lock()
+        self.budget = budget
+        self.seed = seed
+        self._lock = Lock()
+        self._cached_prepare = lru_cache(maxsize=4)(self._prepare)
         # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise
         # every temporary array is mapped afresh, and page faults take up to half the time.
         np.empty(3 * 2**20)
-        self._prepared = lru_cache(maxsize=4)(self._prepare)
 
-    def prepared(self, case: int) -> Prepared:
+    def prepared(self, case: int) -> PreparedCase:
+        """Return the sampler and the axes of the case with this index."""
         with self._lock:
-            return self._prepared(case)
+            return self._cached_prepare(case)
 
-    def _prepare(self, case: int) -> Prepared:
+    def _prepare(self, case: int) -> PreparedCase:
         sampler = Sampler(linearise(self.budget, self.budget.cases[case]))
-        return Prepared(sampler, list(axes_of(sampler, stream(self.seed, PILOT, case)).values()))
+        axes = pilot_axes(sampler, stream(self.seed, PILOT, case))
+        return PreparedCase(sampler, list(axes.values()))
 
     def compute(self, case: int, number: int, trials: int) -> Chunk:
+        """Run the trials of the chunk with this number, and return their summary."""
         prepared = self.prepared(case)
         axes = dict(zip(prepared.sampler.outputs, prepared.axes, strict=True))
         totals = dict.fromkeys(axes, Tally())

@@ -1,4 +1,4 @@
-"""Running a validation here and now, on threads."""
+"""Runs a validation in this process, on several threads."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -17,31 +17,37 @@ def run(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> results.Result:
+    """Validate a budget. `progress` is called after each task, with a fraction from 0 to 1."""
     validation = Validation(budget, *settings(budget, trials, seed))
     threads = cores() if threads is None else threads
     if not 1 <= threads <= MOST_THREADS:
         raise BudgetError(f"threads must be from 1 to {MOST_THREADS}")
-    validation.gum  # noqa: B018 (a mistake in the budget is raised here, with its place)
-    state, pool = State(), ThreadPoolExecutor(threads)
+    validation.gum  # noqa: B018 (this raises any mistake in the budget, before a thread starts)
+    state = State()
+    pool = ThreadPoolExecutor(threads)
 
-    def summaries(tasks: list[Task], start: float, end: float) -> Iterator[Summary]:
-        """In order, with only a few computed ahead, so that memory stays constant."""
-        ahead: deque[Future[Summary]] = deque()
+    def compute_round(tasks: list[Task], start: float, end: float) -> Iterator[Summary]:
+        """Yield the tasks' summaries in order, and report progress from `start` to `end`.
+
+        Only a few are computed ahead, so that the memory stays constant.
+        """
+        submitted: deque[Future[Summary]] = deque()
         waiting = deque(task for task in tasks if not task.audit)
         for count, task in enumerate(tasks, start=1):
-            if task.audit:  # it holds the interpreter's lock, so threads would only slow it
+            if task.audit:  # An audit holds the interpreter's lock, so threads would only slow it.
                 yield validation.compute(task)
             else:
-                while waiting and len(ahead) < 2 * threads:
-                    ahead.append(pool.submit(validation.compute, waiting.popleft()))
-                yield ahead.popleft().result()
+                while waiting and len(submitted) < 2 * threads:
+                    submitted.append(pool.submit(validation.compute, waiting.popleft()))
+                yield submitted.popleft().result()
             if progress:
                 progress(start + (end - start) * count / len(tasks))
 
     try:
         while not validation.done(state):
-            span = validation.progress(state), validation.progress(state, 1)
-            validation.absorb(state, summaries(validation.tasks(state), *span))
+            start = validation.progress(state)
+            end = validation.progress(state, fraction_of_round=1)
+            validation.absorb(state, compute_round(validation.tasks(state), start, end))
     finally:
         pool.shutdown(cancel_futures=True)
     return validation.result(state.finished)

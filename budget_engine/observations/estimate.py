@@ -1,4 +1,4 @@
-"""What a method is, what it returns, and the calibration that the methods share."""
+"""Defines a method of Type A evaluation and its result, with the steps that methods share."""
 
 import math
 from collections.abc import Callable
@@ -13,130 +13,184 @@ from budget_engine.rounding import percent
 
 Note = tuple[str, str]  # a warning's code and message
 
+# A profile is too short for a series that has more than this fraction of its independent readings.
+_MAX_FRACTION_OF_PROFILE = 0.2
+
 
 @dataclass(frozen=True)
 class Estimate:
+    """The result of a Type A evaluation of one series."""
+
     value: float
     u: float
     k: float
     dof: float
-    distribution: Distribution  # of (truth − value)/u
-    working: tuple[str, ...]  # the arithmetic, for the trace
+    distribution: Distribution  # of (true value − value)/u
+    working: tuple[str, ...]  # the steps of the calculation, as the trace prints them
     notes: tuple[Note, ...] = ()
-    by_order: bool = False  # whether it rests on a few readings, whose rounding stays in it
-    instead: str | None = None  # the method that was used, if it is not the one asked for
-    estimator: Estimator | None = None  # if the value is its own, and u is in step with its scale
+    # Whether it depends on order statistics, such as the median or the extremes. Those are a few
+    # readings only, so their rounding errors do not average out.
+    by_order: bool = False
+    substitute_method: str | None = None  # the method used, if it is not the one asked for
+    # Set only if `value` is exactly this estimator's value and u is proportional to its scale.
+    # The estimator can then evaluate many similar series at once.
+    estimator: Estimator | None = None
 
     @property
     def U(self) -> float:
+        """The expanded uncertainty."""
         return self.k * self.u
 
-    def noting(self, code: str, message: str) -> "Estimate":
+    def with_warning(self, code: str, message: str) -> "Estimate":
+        """Return a copy with one more warning."""
         return replace(self, notes=(*self.notes, (code, message)))
 
-    def widened(self, u: float, expanded: float, probability: float, working: str) -> "Estimate":
-        """With a new u and U, distributed as the Student's t that joins them."""
+    def with_uncertainty(
+        self, u: float, expanded: float, probability: float, working: str
+    ) -> "Estimate":
+        """Return a copy with a new u and U, and with one more step of working.
+
+        Its distribution is the Student's t whose coverage factor is U/u. If U/u is below the normal
+        factor, it is the normal distribution, and the new U is larger than `expanded`.
+        """
         dof = equivalent_dof(expanded / u, probability)
-        shape, steps = Student(dof), (*self.working, working)
-        k = shape.factor(probability)
-        return replace(self, u=u, k=k, dof=dof, distribution=shape, working=steps)
+        distribution = Student(dof)
+        return replace(
+            self,
+            u=u,
+            k=distribution.factor(probability),
+            dof=dof,
+            distribution=distribution,
+            working=(*self.working, working),
+        )
 
 
 @dataclass(frozen=True)
 class Method:
-    """`lacks` says what a series would need for this method, or gives None if it has it."""
+    """A way to compute an estimate and its uncertainty from a series."""
 
     name: str
     formula: str
     source: str
-    lacks: Callable[[Series], str | None]
+    # Returns None if the method can evaluate the series. Otherwise it returns the words that
+    # complete the sentence "The method needs …".
+    unmet_requirement: Callable[[Series], str | None]
     estimate: Callable[[Series], Estimate]
 
 
-def student(series: Series, value: float, u: float, dof: float, working: str) -> Estimate:
-    shape = Student(dof)
-    return Estimate(value, u, shape.factor(series.probability), dof, shape, (working,))
+def require_individual_readings(minimum: int) -> Callable[[Series], str | None]:
+    """Return a check that a series lists at least `minimum` readings, not all equal."""
 
-
-def every_reading(least: int) -> Callable[[Series], str | None]:
-    def lacks(series: Series) -> str | None:
+    def unmet_requirement(series: Series) -> str | None:
         if series.form != "list":
             return "the individual readings"
-        return f"at least {least} readings that differ" if series.n < least else differing(series)
+        if series.n < minimum:
+            return f"at least {minimum} readings that differ"
+        return require_differing_readings(series)
 
-    return lacks
-
-
-def differing(series: Series) -> str | None:
-    return "readings that differ" if series.identical or series.n < 2 else None
+    return unmet_requirement
 
 
-def extremes(series: Series) -> str | None:
+def require_differing_readings(series: Series) -> str | None:
+    """Return the unmet requirement if no two readings differ, and otherwise None."""
+    if series.identical or series.n < 2:
+        return "readings that differ"
+    return None
+
+
+def require_extremes(series: Series) -> str | None:
+    """Return the unmet requirement if the extremes are unknown or equal, and otherwise None."""
     if series.form not in ("list", "extremes"):
         return "the least and the greatest reading"
-    return differing(series)
+    return require_differing_readings(series)
+
+
+def student_estimate(series: Series, value: float, u: float, dof: float, working: str) -> Estimate:
+    """Return an estimate whose coverage factor is Student's t with `dof` degrees of freedom."""
+    distribution = Student(dof)
+    k = distribution.factor(series.probability)
+    return Estimate(value, u, k, dof, distribution, working=(working,))
+
+
+def distribution_free_estimate(
+    series: Series, value: float, expanded: float, working: str
+) -> Estimate:
+    """Return the estimate for an interval value ± U that assumes nothing but symmetry.
+
+    Such an interval has no standard deviation, so u is U divided by the normal coverage factor.
+    """
+    k = Student().factor(series.probability)
+    estimate = student_estimate(series, value, expanded / k, math.inf, working)
+    return replace(estimate, by_order=True)
 
 
 def by_pivot(
     series: Series,
     estimator: Estimator,
-    law: Scatter,
+    scatter: Scatter,
     scale_name: str,
-    like: Estimator | None = None,
+    approximation: Estimator | None = None,
 ) -> Estimate:
-    """u = S·sd(x̂)/E[S], and k from the pivot's quantile.
+    """Evaluate a series with an estimator, calibrated for readings distributed as `scatter`.
 
-    `like` is an estimator close to `estimator`, whose rough pivot is to stand in for its own.
+    The estimator gives a value x̂ and a scale S. Then u = S·sd(x̂)/E[S], and k comes from a quantile
+    of the pivot (x̂ − μ)/S. `scale_name` is what the trace calls S.
+
+    `approximation` is an estimator that is close to `estimator`. If it is given, a rough simulation
+    of its pivot is used instead.
     """
+    calibrated_estimator = approximation or estimator
     if series.planned:
-        found = calibration.expected(like or estimator, law, series.n)
-        value, scale = 0.0, found.scale * series.sd
+        pivot = calibration.approximate_pivot(calibrated_estimator, scatter, series.n)
+        value = 0.0
+        scale = pivot.mean_scale * series.sd
     else:
-        found = calibration.pivot(
-            like or estimator, law, series.n, calibration.ROUGH if like else calibration.FINE
-        )
+        series_count = calibration.ROUGH_COUNT if approximation else calibration.FINE_COUNT
+        pivot = calibration.pivot(calibrated_estimator, scatter, series.n, series_count)
         value, scale = estimator(series)
-    k = found.distribution.factor(series.probability)
+    k = pivot.distribution.factor(series.probability)
     working = (
-        f"{scale_name} = {scale:.5g}; for the {law.name} law and n = {series.n}, "
-        f"u = {found.spread:.4g} and U = {found.spread * k:.4g} times that"
+        f"{scale_name} = {scale:.5g}; for the {scatter.name} law and n = {series.n}, "
+        f"u = {pivot.u_per_scale:.4g} and U = {pivot.u_per_scale * k:.4g} times that"
     )
-    dof = equivalent_dof(k, series.probability)
-    shift = found.bias * scale
-    result = Estimate(value - shift, found.spread * scale, k, dof, found.distribution, (working,))
-    if not shift and not like:
-        result = replace(result, estimator=estimator)
-    if shift:
-        result = result.noting(
+    bias = pivot.bias_per_scale * scale
+    estimate = Estimate(
+        value=value - bias,
+        u=pivot.u_per_scale * scale,
+        k=k,
+        dof=equivalent_dof(k, series.probability),
+        distribution=pivot.distribution,
+        working=(working,),
+    )
+    if bias:
+        estimate = estimate.with_warning(
             "bias-corrected",
-            f"the profile is lopsided, so this estimator misses the mean by {shift:.3g} on "
+            f"the profile is lopsided, so this estimator misses the mean by {bias:.3g} on "
             "average; the estimate is corrected by that much",
         )
-    if law.measured and series.n * law.doubt**2 > 0.2:
-        result = result.noting(
+    elif not approximation:
+        estimate = replace(estimate, estimator=estimator)
+    # The square of `mean_error` is 1 over the profile's number of independent readings.
+    if scatter.measured and series.n * scatter.mean_error**2 > _MAX_FRACTION_OF_PROFILE:
+        estimate = estimate.with_warning(
             "short-profile",
             f"the profile has too few readings to know the extremes of {series.n}; make one "
             f"from at least {10 * series.n} independent readings",
         )
-    if found.simulated and series.probability > calibration.HIGHEST_CHECKED:
-        result = result.noting(
+    if pivot.simulated and series.probability > calibration.MAX_CHECKED_PROBABILITY:
+        estimate = estimate.with_warning(
             "factor-accuracy",
             f"at {percent(series.probability, 8)} the simulated factor may be out by over 0.5 %",
         )
-    return result
+    return estimate
 
 
-def assuming_normal(series: Series, estimate: Estimate) -> Estimate:
+def warn_if_normal_assumed(series: Series, estimate: Estimate) -> Estimate:
+    """Return the estimate, with a warning if the series declares no distribution."""
     if series.scatter:
         return estimate
-    return estimate.noting(
+    return estimate.with_warning(
         "law-assumed",
         "this method's factor depends on the law of the scatter, and the normal law was "
         "assumed; declare `law`, or name a profile from `budget profile`",
     )
-
-
-def distribution_free(series: Series, value: float, expanded: float, working: str) -> Estimate:
-    """An interval that rests on symmetry alone. It has no sd, so it is given the normal one."""
-    k = Student().factor(series.probability)
-    return replace(student(series, value, expanded / k, math.inf, working), by_order=True)

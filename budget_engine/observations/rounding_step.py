@@ -1,4 +1,4 @@
-"""Finding the step that readings were rounded to."""
+"""Finds the step that readings were rounded to, from the readings alone."""
 
 import math
 
@@ -6,49 +6,86 @@ import numpy as np
 
 from budget_engine.arrays import Floats
 
+_FLOAT_NOISE = 4e-16  # readings this close, relative to their size, differ only by float rounding
+# How far, in steps, a gap may be from a whole number of steps.
+_EXACT_TOLERANCE = 1e-5  # if the readings have all their digits
+_PRINTED_TOLERANCE = 0.05  # if they were rounded again, to a decimal place
+
 
 def decimal_place(values: Floats, gap: float) -> float:
-    """The last decimal place that the values use, if it is within five places of `gap`; else 0."""
-    largest, first = max(abs(values[0]), abs(values[-1])), math.floor(math.log10(gap) + 1e-6)
-    for exponent in range(first, first - 6, -1):
+    """Return the last decimal place that the values use, such as 0.01 for 1.25 and 1.3.
+
+    `values` are in ascending order. The search starts at the leading digit of `gap`, and goes five
+    places further. Return 0 if none of those places fits.
+    """
+    largest = max(abs(values[0]), abs(values[-1]))
+    first_exponent = math.floor(math.log10(gap) + 1e-6)
+    for exponent in range(first_exponent, first_exponent - 6, -1):
         place = 10.0**exponent
-        slack = 1e-7 + 1e-15 * largest / place
-        if slack > 0.01:
+        tolerance = 1e-7 + 1e-15 * largest / place
+        if tolerance > 0.01:  # a float of this size has too few digits to show this place
             break
-        if abs(math.remainder(values[-1] / place, 1)) < slack:
-            counts = values / place
-            if np.abs(counts - np.rint(counts)).max() < slack:
+        # Trying one value first is much faster than trying them all.
+        if abs(math.remainder(values[-1] / place, 1)) < tolerance:
+            multiples = values / place
+            if np.abs(multiples - np.rint(multiples)).max() < tolerance:
                 return place
     return 0.0
 
 
 def of_readings(ascending: Floats) -> float:
-    """The coarsest step that the readings support; zero if they show none."""
+    """Return the coarsest step that the sorted readings support, or 0 if they show no step."""
     gaps = np.diff(ascending)
-    gaps = gaps[gaps > 4e-16 * max(abs(ascending[0]), abs(ascending[-1]))]
+    largest = max(abs(ascending[0]), abs(ascending[-1]))
+    gaps = gaps[gaps > _FLOAT_NOISE * largest]
     if not len(gaps):
         return 0.0
-    least, ties = float(gaps.min()), len(ascending) - 1 - len(gaps)
-    place = decimal_place(ascending, least)
-    if len(gaps) == 1:
-        # Two levels are one step apart, unless one of them is a lone decimal reading.
-        lone = ascending[1] != ascending[0] or ascending[-2] != ascending[-1]
-        if ties and not (place and lone):
-            return least
-    elif not place:
-        for parts in (1, 2, 3, 4):
-            if _off_lattice(gaps, least / parts) < 1e-5:
-                return least / parts
-    elif ties > 1 and _off_lattice(gaps, least) < 0.05:
-        return least  # a converter's steps, printed to a few more decimals
+    place = decimal_place(ascending, float(gaps.min()))
+    if step := _step_from_smallest_gap(ascending, gaps, place):
+        return step
     if not place:
         return 0.0
     if len(gaps) > 2:
-        return place * int(np.gcd.reduce(np.rint(gaps / place).astype(np.int64)))
-    common = int(np.gcd.reduce(np.rint(ascending / place).astype(np.int64)))
-    return place * next(size for size in (25, 5, 2, 1) if common % size == 0)
+        return place * _common_divisor(gaps, place)
+    # One or two gaps often share a divisor by chance. So accept only a usual step of a display,
+    # and only if the readings themselves are multiples of it.
+    divisor = _common_divisor(ascending, place)
+    return place * next(usual for usual in (25, 5, 2, 1) if divisor % usual == 0)
 
 
-def _off_lattice(gaps: Floats, step: float) -> float:
-    counts = gaps / step
-    return float(np.abs(counts - np.rint(counts)).max()) if counts.max() < 1e6 else 1.0
+def _step_from_smallest_gap(ascending: Floats, gaps: Floats, place: float) -> float:
+    """Return the smallest gap, or a simple fraction of it, if that is the step. Otherwise 0.
+
+    `gaps` are the differences between distinct neighbouring readings. `place` is their last decimal
+    place, or 0 if they have none. This finds steps that are not decimal, such as 1/3.
+    """
+    smallest_gap = float(gaps.min())
+    tie_count = len(ascending) - 1 - len(gaps)
+    if len(gaps) == 1:
+        # Two levels are one step apart, unless they are decimal and one occurs only once.
+        has_single_reading = ascending[1] != ascending[0] or ascending[-2] != ascending[-1]
+        if tie_count and not (place and has_single_reading):
+            return smallest_gap
+    elif not place:
+        for divisor in (1, 2, 3, 4):
+            if _distance_from_multiples(gaps, smallest_gap / divisor) < _EXACT_TOLERANCE:
+                return smallest_gap / divisor
+    elif tie_count > 1 and _distance_from_multiples(gaps, smallest_gap) < _PRINTED_TOLERANCE:
+        return smallest_gap  # the steps of a converter, printed with a few more decimals
+    return 0.0
+
+
+def _common_divisor(values: Floats, place: float) -> int:
+    """Return the greatest common divisor of the values, counted in units of `place`."""
+    return int(np.gcd.reduce(np.rint(values / place).astype(np.int64)))
+
+
+def _distance_from_multiples(gaps: Floats, step: float) -> float:
+    """Return how far the worst gap is from a whole number of steps, in steps.
+
+    A gap of a million steps or more is not checked. The result is then 1, which no test accepts.
+    """
+    multiples = gaps / step
+    if multiples.max() < 1e6:
+        return float(np.abs(multiples - np.rint(multiples)).max())
+    return 1.0

@@ -18,7 +18,7 @@ from budget_engine.model import results, sealed
 from budget_engine.montecarlo import intervals
 from budget_engine.observations import series
 from budget_engine.observations.rules.decision import decide
-from budget_engine.observations.rules.trace import account
+from budget_engine.observations.rules.trace import readings_result
 from budget_engine.operations import Location, Progress, unwatched
 from budget_engine.propagation.linear import constants
 
@@ -112,6 +112,6 @@ def type_a(
     one = known.of_estimate("readings", item, None, space).item
     with at("rules"):
         pack = packs.load(str(rules))
-    found = account(decide(series.of_input(one, coverage.probability), pack), one)
+    found = readings_result(decide(series.of_input(one, coverage.probability), pack), one)
     found.warnings += space.notices
     return found

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from budget_engine.errors import BudgetError, Problem, Problems, at
 from budget_engine.model import results, sealed
-from budget_engine.observations.rules.trace import account
+from budget_engine.observations.rules.trace import readings_result
 from budget_engine.propagation.coverage.simulated import Drawn, Simulate
 from budget_engine.propagation.linear import fits, sources, terms
 from budget_engine.propagation.linear.linearisation import Linearisation
@@ -158,7 +158,7 @@ class _CaseEvaluator:
         item = self.case.inputs[name]
         readings = None
         if name in self.linear.inputs.decisions:
-            readings = account(self.linear.inputs.decisions[name], item)
+            readings = readings_result(self.linear.inputs.decisions[name], item)
             for warning in readings.warnings:
                 self._warn(sources.label(name, self.case), warning.code, warning.message)
 

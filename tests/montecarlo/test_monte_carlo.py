@@ -12,7 +12,7 @@ from scipy import stats
 
 from budget_engine import validate
 from budget_engine.distributions import NORMAL
-from budget_engine.montecarlo.summaries import Axis, Curve, Tally, tally
+from budget_engine.montecarlo.summaries import Axis, DistributionFunction, Tally, tally
 
 UNIT = {"value": 0, "standard": 1}
 
@@ -180,7 +180,10 @@ def test_merged_quantiles_keep_their_bound(law):
     low, high = (
         np.quantile(values, levels, method=way) - axis.centre for way in ("lower", "higher")
     )
-    found, bound = Curve(merged, axis).quantile(levels), (np.abs(high) + axis.scale) / 2048
+    found, bound = (
+        DistributionFunction(merged, axis).quantile(levels),
+        (np.abs(high) + axis.scale) / 2048,
+    )
     assert ((low - bound <= found) & (found <= high + bound)).all()
 
 

@@ -193,7 +193,7 @@ def test_iso376():
     ],
 )
 def test_critical_values_for_blunders(law, values):
-    found = [blunders.critical_value(laws.named(law), n, 0.05) for n in (5, 10, 20)]
+    found = [blunders.critical_value(laws.from_name(law), n, 0.05) for n in (5, 10, 20)]
     assert found == approx(values, rel=6e-3)
 
 

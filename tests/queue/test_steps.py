@@ -70,7 +70,7 @@ def test_result_has_the_text_plot_and_exit_status_of_validate(queue, command, tm
 
 
 def test_steps_that_come_twice_or_rounds_late_change_nothing(queue, lab, monkeypatch):
-    monkeypatch.setattr(validation, "_ROUND", 5)
+    monkeypatch.setattr(validation, "_MAX_CHUNKS_PER_ROUND", 5)
     job_id, turns, taken, shares = lab.submit(), StepRunner(queue.store), [], []
     while one := claim(queue, job_id):
         taken.append(one)

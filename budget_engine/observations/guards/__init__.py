@@ -1,1 +1,5 @@
-"""Checks of what a method assumes: no blunders, independence, the law, and fine steps."""
+"""Checks of what the methods assume.
+
+The readings should contain no blunders, be independent, follow their declared distribution and be
+rounded finely enough.
+"""

@@ -1,12 +1,21 @@
-"""The observation methods. Each module here defines one `METHOD`, and is found by that alone."""
+"""The methods of Type A evaluation.
+
+Each module in this folder defines one `METHOD`. It needs no other registration.
+"""
 
 import pkgutil
 from importlib import import_module
 
 from budget_engine.observations.estimate import Method
 
-METHODS: dict[str, Method] = {
-    method.name: method
-    for module in pkgutil.iter_modules(__path__)
-    for method in [import_module(f"{__name__}.{module.name}").METHOD]
-}
+
+def _discover_methods() -> dict[str, Method]:
+    """Import every module in this folder, and return their methods by name."""
+    methods = {}
+    for module in pkgutil.iter_modules(__path__):
+        method = import_module(f"{__name__}.{module.name}").METHOD
+        methods[method.name] = method
+    return methods
+
+
+METHODS = _discover_methods()

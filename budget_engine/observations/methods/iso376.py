@@ -1,4 +1,7 @@
-"""Repeatability of a force transducer from two deflections (ISO 376; Hawam and others 2025)."""
+"""Evaluates the repeatability of a force transducer from two deflections.
+
+The sources are ISO 376 and Hawam and others 2025.
+"""
 
 import math
 
@@ -8,19 +11,27 @@ from budget_engine.observations.methods import identical
 from budget_engine.observations.series import Series
 
 
-def lacks(series: Series) -> str | None:
+def unmet_requirement(series: Series) -> str | None:
+    """Require exactly two readings, which have already been taken."""
     if series.n == 2 and series.form in ("list", "extremes") and not series.planned:
         return None
     return "exactly two deflections"
 
 
 def estimate(series: Series) -> Estimate:
+    """Take the difference of the deflections as the half-width of a rectangular distribution."""
     if series.identical:
         return identical.estimate(series)
-    gap, k = series.high - series.low, RECTANGULAR.factor(series.probability)
-    working = (f"u = |X₂ − X₁|/√3 = {gap:.5g}/√3",)
-    result = Estimate(series.low + gap / 2, gap / math.sqrt(3), k, math.inf, RECTANGULAR, working)
-    return result.noting(
+    difference = series.high - series.low
+    result = Estimate(
+        value=series.low + difference / 2,
+        u=difference / math.sqrt(3),
+        k=RECTANGULAR.factor(series.probability),
+        dof=math.inf,
+        distribution=RECTANGULAR,
+        working=(f"u = |X₂ − X₁|/√3 = {difference:.5g}/√3",),
+    )
+    return result.with_warning(
         "under-coverage",
         "ISO 376 takes the difference of two deflections as an exact bound; on normal readings "
         "its 95 % interval alone covers about 69 %, which matters where repeatability dominates",
@@ -28,9 +39,9 @@ def estimate(series: Series) -> Estimate:
 
 
 METHOD = Method(
-    "iso376",
-    "x̂ = mean, u = |X₂ − X₁|/√3, or δ/6.6 where the deflections are equal",
-    "ISO 376:2011; Hawam, EL-Deeb, Khaled and ElWakil 2025, equations 12 and 14",
-    lacks,
-    estimate,
+    name="iso376",
+    formula="x̂ = mean, u = |X₂ − X₁|/√3, or δ/6.6 where the deflections are equal",
+    source="ISO 376:2011; Hawam, EL-Deeb, Khaled and ElWakil 2025, equations 12 and 14",
+    unmet_requirement=unmet_requirement,
+    estimate=estimate,
 )

@@ -1,4 +1,4 @@
-"""The one mechanism behind every calibrated factor: the distribution of (x̂ − μ)/S."""
+"""Computes the distribution of the pivot (x̂ − μ)/S, which gives every calibrated u and k."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,95 +12,147 @@ from budget_engine.distributions import Tabulated
 from budget_engine.observations.laws import Scatter
 from budget_engine.observations.pivots import estimators
 from budget_engine.observations.pivots.estimators import Estimator
-from budget_engine.observations.pivots.simulation import Simulated, ordered, simulate
+from budget_engine.observations.pivots.simulation import SimulatedBlock, simulate, sort_weighted
 
-FINE, ROUGH = 2**19, 2**15  # simulated series; rough ones serve searches and comparisons
-HIGHEST_CHECKED = 0.9974  # the probability up to which simulated factors are known to be good
+# How many series to simulate. The rough count is enough for searches and comparisons.
+FINE_COUNT = 2**19
+ROUGH_COUNT = 2**15
+MAX_CHECKED_PROBABILITY = 0.9974  # simulated factors are known to be good up to this probability
+_MAX_CHEAP_LENGTH = 24  # a longer series costs more to simulate, so half as many are used
 
 
 @dataclass(frozen=True)
 class Pivot:
-    scale: float  # E[S]/σ
-    spread: float  # sd(x̂)/E[S], so that u = spread·S
-    bias: float  # E[x̂ − μ]/E[S], where a measured law shows one; the pivot is then net of it
-    distribution: Tabulated  # of the pivot over `spread`: its quantiles are coverage factors
-    simulated: bool
+    """The calibration of one estimator, for one distribution and one number of readings."""
+
+    mean_scale: float  # E[S]/σ
+    u_per_scale: float  # sd(x̂)/E[S], so that u = u_per_scale·S
+    # E[x̂ − μ]/E[S], if a measured distribution shows a bias. The pivot then excludes that bias.
+    bias_per_scale: float
+    # The distribution of the pivot divided by `u_per_scale`. Its quantiles are coverage factors.
+    distribution: Tabulated
+    simulated: bool  # false if it comes from numerical integration
 
 
 @lru_cache(maxsize=2048)
-def pivot(estimator: Estimator, law: Scatter, n: int, size: int = FINE) -> Pivot:
-    if law.measured or n > 24:  # these cost more for each series
-        size = min(size, FINE // 2)
-    if law.measured:
-        return _by_simulation(estimator, law, n, size)
+def pivot(estimator: Estimator, scatter: Scatter, n: int, series_count: int = FINE_COUNT) -> Pivot:
+    """Calibrate an estimator for n readings that are distributed as `scatter`.
+
+    The midrange is integrated numerically, unless the distribution is a measured one. All other
+    cases are simulated, with at most `series_count` series.
+    """
+    if scatter.measured or n > _MAX_CHEAP_LENGTH:  # each series costs more in these cases
+        series_count = min(series_count, FINE_COUNT // 2)
+    if scatter.measured:
+        return _simulate_pivot(estimator, scatter, n, series_count)
     if estimator is estimators.midrange:
-        return _midrange_by_quadrature(law, n)
-    if isinstance(estimator, estimators.Blend) and estimator.weights[1] == 1:
-        exact, divisor = pivot(estimators.midrange, law, n), 2 * law.half_width
-        return Pivot(exact.scale / divisor, exact.spread * divisor, 0, exact.distribution, False)
-    return _by_simulation(estimator, law, n, size)
+        return _integrate_midrange_pivot(scatter, n)
+    if isinstance(estimator, estimators.Blend) and estimator.weights.midrange == 1:
+        # This blend is the midrange. Only its scale differs: the range over the full width.
+        midrange = pivot(estimators.midrange, scatter, n)
+        full_width = 2 * scatter.half_width
+        return Pivot(
+            mean_scale=midrange.mean_scale / full_width,
+            u_per_scale=midrange.u_per_scale * full_width,
+            bias_per_scale=0,
+            distribution=midrange.distribution,
+            simulated=False,
+        )
+    return _simulate_pivot(estimator, scatter, n, series_count)
 
 
-def expected(estimator: Estimator, law: Scatter, n: int) -> Pivot:
-    """A rough pivot, for a search over n. Long series within 5 % of each other share one."""
-    if estimator is estimators.midrange and not law.measured:
-        return pivot(estimator, law, n)
-    near = int(float(f"{n:.1e}"))
-    found = pivot(estimator, law, near, ROUGH)
-    return replace(found, spread=found.spread * math.sqrt(near / n))
+def round_length(n: int) -> int:
+    """Round n to two significant digits, so that long series within 5 % share one simulation."""
+    return int(float(f"{n:.1e}"))
 
 
-def _by_simulation(estimator: Estimator, law: Scatter, n: int, size: int) -> Pivot:
-    # The mean is unbiased under any law. Another estimator of a measured law's mean is only as
-    # good as the profile's own knowledge of where that mean lies.
-    doubt = 0 if estimator is estimators.mean else law.doubt
+def approximate_pivot(estimator: Estimator, scatter: Scatter, n: int) -> Pivot:
+    """Return a calibration that is rough, but fast enough for a search over n."""
+    if estimator is estimators.midrange and not scatter.measured:
+        return pivot(estimator, scatter, n)
+    rounded_n = round_length(n)
+    rough = pivot(estimator, scatter, rounded_n, ROUGH_COUNT)
+    return replace(rough, u_per_scale=rough.u_per_scale * math.sqrt(rounded_n / n))
 
-    def statistics(series: Simulated) -> tuple[Floats, Floats]:
-        error, scale = estimator(series)
-        if doubt:
-            error = error + doubt * special.ndtri(series.uniform())
+
+def _simulate_pivot(estimator: Estimator, scatter: Scatter, n: int, series_count: int) -> Pivot:
+    """Calibrate an estimator by applying it to simulated series, whose true value is 0."""
+    # The mean is unbiased for any distribution. Any other estimator relies on the profile to say
+    # where the mean lies, so the standard error of the profile's mean adds to its error.
+    profile_error = 0 if estimator is estimators.mean else scatter.mean_error
+
+    def error_and_scale(block: SimulatedBlock) -> tuple[Floats, Floats]:
+        error, scale = estimator(block)
+        if profile_error:
+            error = error + profile_error * special.ndtri(block.next_uniform())
         return error, np.maximum(scale, 1e-30)
 
-    weight, error, scale = simulate(law, n, size, statistics)
-    mean_scale, offset = dot(weight, scale), dot(weight, error)
-    bias = offset / mean_scale if doubt and abs(offset) > 3 * doubt else 0.0
-    error -= bias * scale
-    spread = math.sqrt(dot(weight, error * error)) / mean_scale
-    sizes, above = ordered(np.abs(error) / scale, weight)
-    # The outermost points are too few to give quantiles; `_tabulated` extrapolates past them.
-    keep = np.unique(np.geomspace(100, size / 2, 2000).astype(int))
-    keep = np.concatenate([keep, size - keep[-2::-1]])
-    logits = np.log(np.maximum(1 - above[keep], 1e-300) / np.maximum(above[keep], 1e-300))
-    distribution = _tabulated(logits, np.log(sizes[keep] / spread), law, n)
-    return Pivot(mean_scale, spread, bias, distribution, True)
+    weight, error, scale = simulate(scatter, n, series_count, error_and_scale)
+    mean_scale = dot(weight, scale)
+    mean_error = dot(weight, error)
+    bias_per_scale = 0.0
+    if profile_error and abs(mean_error) > 3 * profile_error:  # the profile shows a real bias
+        bias_per_scale = mean_error / mean_scale
+    error -= bias_per_scale * scale
+    u_per_scale = math.sqrt(dot(weight, error * error)) / mean_scale
+
+    pivots, probability_above = sort_weighted(np.abs(error) / scale, weight)
+    # Take ranks that are dense toward both ends. The outermost 100 points on each side are too few
+    # to give quantiles, so `_tabulate` extrapolates there.
+    lower_ranks = np.unique(np.geomspace(100, series_count / 2, 2000).astype(int))
+    ranks = np.concatenate([lower_ranks, series_count - lower_ranks[-2::-1]])
+    tail = probability_above[ranks]
+    logits = np.log(np.maximum(1 - tail, 1e-300) / np.maximum(tail, 1e-300))
+    distribution = _tabulate(logits, np.log(pivots[ranks] / u_per_scale), scatter, n)
+    return Pivot(mean_scale, u_per_scale, bias_per_scale, distribution, simulated=True)
 
 
-def _midrange_by_quadrature(law: Scatter, n: int) -> Pivot:
-    """Given the greatest reading y, the pivot exceeds t if the least exceeds y(2t − 1)/(2t + 1)."""
+def _integrate_midrange_pivot(scatter: Scatter, n: int) -> Pivot:
+    """Calibrate the midrange of a symmetric distribution by numerical integration.
+
+    Let F be the distribution function, and y the largest reading. Then F(y)ⁿ is uniform, and the
+    integral runs over its logit. Given y, the pivot exceeds t if the other n − 1 readings all
+    exceed y·(2t − 1)/(2t + 1).
+    """
     grid = np.linspace(-28, 28, 449)
     weight = special.expit(grid) * special.expit(-grid)
     weight /= weight.sum()
-    log_level = special.log_expit(grid) / n
-    level = np.exp(log_level)[:, None]
-    greatest = law.at(log_level - np.log(-np.expm1(log_level)))[:, None]
-    least = law.at(special.logit(-level * np.expm1(special.log_expit(grid[::2]) / (n - 1))))
-    joint = weight[:, None] * weight[::2] / weight[::2].sum()
-    scale = float((joint * (greatest - least)).sum())
-    spread = math.sqrt((joint * (greatest + least) ** 2).sum()) / 2 / scale
 
-    t = spread * np.exp(np.concatenate([np.arange(-4, 4, 0.04), np.arange(4, 26, 0.25)]))
-    below = special.expit(law.logit_of(greatest * (1 - 2 / (2 * t + 1)))) / level
-    exceeds = np.exp((n - 1) * np.log1p(-np.minimum(below, 1 - 1e-16)))
-    above = 2 * (weight[:, None] * exceeds).sum(axis=0)
-    keep = (above > 1e-9) & (above < 0.99)
-    logits = -special.logit(above[keep])
-    return Pivot(scale, spread, 0, _tabulated(logits, np.log(t[keep] / spread), law, n), False)
+    # Each row is one value of the largest reading. A "level" is a value of F.
+    log_largest_level = special.log_expit(grid) / n
+    largest_level = np.exp(log_largest_level)[:, None]
+    largest_logit = log_largest_level - np.log(-np.expm1(log_largest_level))
+    largest = scatter.quantile_at(largest_logit)[:, None]
+
+    # Each column is one value of the smallest reading, on a grid with half as many points.
+    smallest_level = -largest_level * np.expm1(special.log_expit(grid[::2]) / (n - 1))
+    smallest = scatter.quantile_at(special.logit(smallest_level))
+    joint_weight = weight[:, None] * weight[::2] / weight[::2].sum()
+    mean_range = float((joint_weight * (largest - smallest)).sum())
+    u_per_scale = math.sqrt((joint_weight * (largest + smallest) ** 2).sum()) / 2 / mean_range
+
+    # From here on, each column is one value t of the pivot.
+    t = u_per_scale * np.exp(np.concatenate([np.arange(-4, 4, 0.04), np.arange(4, 26, 0.25)]))
+    threshold = largest * (1 - 2 / (2 * t + 1))
+    chance_one_below = special.expit(scatter.logit_of(threshold)) / largest_level
+    chance_all_above = np.exp((n - 1) * np.log1p(-np.minimum(chance_one_below, 1 - 1e-16)))
+    tail = 2 * (weight[:, None] * chance_all_above).sum(axis=0)  # P(|pivot| > t)
+    usable = (tail > 1e-9) & (tail < 0.99)
+    logits = -special.logit(tail[usable])
+    distribution = _tabulate(logits, np.log(t[usable] / u_per_scale), scatter, n)
+    return Pivot(
+        mean_range, u_per_scale, bias_per_scale=0, distribution=distribution, simulated=False
+    )
 
 
-def _tabulated(logits: Floats, log_sizes: Floats, law: Scatter, n: int) -> Tabulated:
-    """Past the known levels: a flat density toward zero, and a power law in the tail."""
-    wanted = Tabulated.LOGITS
-    table = np.interp(wanted, logits, log_sizes) + np.minimum(wanted - logits[0], 0)
-    slope = (log_sizes[-1] - np.interp(logits[-1] - 2, logits, log_sizes)) / 2
-    table += np.maximum(wanted - logits[-1], 0) * slope
-    return Tabulated("pivot", table, tail=min(n - 1, n * law.edge))
+def _tabulate(logits: Floats, log_factors: Floats, scatter: Scatter, n: int) -> Tabulated:
+    """Build a pivot's distribution from ln k at the logits of some coverage probabilities.
+
+    Below the first point, the density is taken as constant. Beyond the last point, the tail
+    continues as a power law, with the slope that it has over the last two units of the logit.
+    """
+    table = np.interp(Tabulated.LOGITS, logits, log_factors)
+    table += np.minimum(Tabulated.LOGITS - logits[0], 0)
+    tail_slope = (log_factors[-1] - np.interp(logits[-1] - 2, logits, log_factors)) / 2
+    table += np.maximum(Tabulated.LOGITS - logits[-1], 0) * tail_slope
+    return Tabulated("pivot", table, tail=min(n - 1, n * scatter.edge_exponent))

@@ -1,1 +1,1 @@
-"""The rule engine: facts about a series, the rule that holds, its trace and its warnings."""
+"""The rule engine, which chooses a method for each series of readings and says why."""

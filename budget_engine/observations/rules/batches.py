@@ -1,7 +1,9 @@
-"""Deciding many simulated series at once, through the one `decide`.
+"""Applies a rule pack to many simulated series at once, for the audit.
 
-The guards' own tests, run on arrays, find the series in which no rule could see anything special.
-One of those is decided, and its estimator serves them all. The others are decided one by one.
+Calling `decide` for each series would be slow. So the guards' tests first run on whole arrays, and
+find the ordinary series: those in which no rule could see anything special. `decide` is called for
+one of them, and the estimator that it chooses is applied to them all. Each other series gets its
+own call.
 """
 
 import math
@@ -23,113 +25,172 @@ from budget_engine.observations.rules.facts import FACTS
 from budget_engine.observations.series import Series
 
 Mask = NDArray[np.bool_]
-# The facts that are the same for all ordinary series.
-_COMMON = {"n", "form", "law", "law_kurtosis", "pooled", "simultaneous", "skewed", "identical"}
-_COMMON |= {"autocorrelated", "contradicted", "midrange_width", "median_width", "weighted_width"}
+
+# These facts have the same value for every ordinary series of one audit.
+_FACTS_IN_COMMON = {
+    "n",
+    "form",
+    "law",
+    "law_kurtosis",
+    "pooled",
+    "simultaneous",
+    "skewed",
+    "identical",
+    "autocorrelated",
+    "contradicted",
+    "midrange_width",
+    "median_width",
+    "weighted_width",
+}
 
 
-class _Many:
-    """A `Sample` with a series in each row."""
+class _ManySeries:
+    """A `Sample` whose statistics are arrays. Each row of `readings` is one series."""
 
     def __init__(self, readings: Floats) -> None:
-        self.readings, self.n = readings, readings.shape[1]
+        self.readings = readings
+        self.n = readings.shape[1]
         self.ascending = np.sort(readings, axis=1)
-        self.low, self.high = self.ascending[:, 0], self.ascending[:, -1]
-        self.mean, self.sd = readings.mean(axis=1), readings.std(axis=1, ddof=1)
+        self.low = self.ascending[:, 0]
+        self.high = self.ascending[:, -1]
+        self.mean = readings.mean(axis=1)
+        self.sd = readings.std(axis=1, ddof=1)
 
     @cached_property
     def median(self) -> Numeric:
         return np.median(self.ascending, axis=1)
 
-    def deviation(self, centre: Numeric) -> Numeric:
+    def mean_absolute_deviation(self, centre: Numeric) -> Numeric:
         return np.abs(self.readings - centre[:, None]).mean(axis=1)
 
-    def ordinary(self, like: Series) -> Mask:
-        """Those that vary, show no dependence, and fit their law even with no slack for steps."""
-        found: Mask = self.high > self.low
-        if self.n >= autocorrelation.FEWEST:
-            signs = autocorrelation.signs((self.readings - self.mean[:, None]) / self.sd[:, None])
-            found &= ~signs.drifting & ~signs.correlated
-        for failed, _ in goodness_of_fit.checks(self, like.scatter, 0) if like.scatter else ():
-            found &= ~failed
-        return found
+    def ordinary_rows(self, example: Series) -> Mask:
+        """Mark the series that vary, seem independent, and fit the distribution of `example`.
 
-    def shows_only(self, step: float) -> Mask:
-        """Those whose gaps rule out any step coarser than the one they were rounded to."""
+        The test of fit makes no allowance for rounding, so it is stricter than that of `decide`.
+        """
+        ordinary: Mask = self.high > self.low
+        if self.n >= autocorrelation.MIN_READINGS:
+            residuals = (self.readings - self.mean[:, None]) / self.sd[:, None]
+            tests = autocorrelation.run_tests(residuals)
+            ordinary &= ~tests.drifting & ~tests.correlated
+        if example.scatter:
+            for check in goodness_of_fit.check_fit(self, example.scatter, rounding_step=0):
+                ordinary &= ~check.failed
+        return ordinary
+
+    def rows_without_coarser_step(self, step: float) -> Mask:
+        """Mark the series whose readings cannot seem rounded to a step coarser than `step`."""
         gaps = np.rint(np.diff(self.ascending, axis=1) / step).astype(np.int64)
-        varied = (np.gcd.reduce(gaps, axis=1) == 1) & ((gaps > 0).sum(axis=1) > 2)
-        return np.asarray(varied & (((gaps == 0).sum(axis=1) < 2) | (gaps == 1).any(axis=1)))
+        no_common_divisor = np.gcd.reduce(gaps, axis=1) == 1
+        enough_values = (gaps > 0).sum(axis=1) > 2
+        few_repeats = (gaps == 0).sum(axis=1) < 2
+        has_single_step = (gaps == 1).any(axis=1)
+        return np.asarray(no_common_divisor & enough_values & (few_repeats | has_single_step))
 
 
 @dataclass
 class Estimates:
-    """For each series. Where the rules refuse it, `value` is NaN."""
+    """The estimates of many series. `value` is NaN for a series that the rules refuse."""
 
     value: Floats
     u: Floats
     k: Floats
     dof: Floats
 
-    def put(self, rows: Mask | int, decision: Decision) -> None:
-        found = decision.estimate
-        self.value[rows], self.u[rows] = found.value, found.u
-        self.k[rows], self.dof[rows] = found.k, found.dof
+    def store(self, rows: Mask | int, decision: Decision) -> None:
+        """Give these rows the figures of the decision's estimate."""
+        estimate = decision.estimate
+        self.value[rows] = estimate.value
+        self.u[rows] = estimate.u
+        self.k[rows] = estimate.k
+        self.dof[rows] = estimate.dof
 
 
 def facts_read(pack: sealed.Pack) -> set[str]:
-    names = (name for rule in pack.readings for name in tree.names(parse_condition(rule.when)))
-    return {name for name in names if name in FACTS}
+    """Return the names of the facts that the pack's rules for readings mention."""
+    names: set[str] = set()
+    for rule in pack.readings:
+        names.update(tree.names(parse_condition(rule.when)))
+    return names & FACTS.keys()
 
 
 def decide_all(
     readings: Floats, step: float, series_of: Callable[[int], Series], pack: sealed.Pack
 ) -> Estimates:
-    """`step` is what the rows were rounded to, and `series_of` makes a series of one row."""
-    found = Estimates(*np.full((4, len(readings)), math.nan))
+    """Apply the pack to each row of `readings`.
+
+    `step` is the step that the readings were rounded to. `series_of` takes the number of a row,
+    and returns that row as a series.
+    """
+    estimates = Estimates(*np.full((4, len(readings)), math.nan))
     with np.errstate(all="ignore"):
-        done = _ordinary_ones(found, readings, step, series_of, pack)
+        done = _estimate_ordinary_rows(estimates, readings, step, series_of, pack)
     for row in np.flatnonzero(~done).tolist():
-        if decision := _decided(series_of(row), pack):
-            found.put(row, decision)
-    return found
+        if decision := _try_to_decide(series_of(row), pack):
+            estimates.store(row, decision)
+    return estimates
 
 
-def _decided(series: Series, pack: sealed.Pack) -> Decision | None:
+def _try_to_decide(series: Series, pack: sealed.Pack) -> Decision | None:
+    """Return the decision, or None where a user would get an error instead of an interval."""
     try:
         return decide(series, pack)
-    except BudgetError:  # a user would get that error, and no interval
+    except BudgetError:
         return None
 
 
-def _ordinary_ones(
-    found: Estimates,
+def _estimate_ordinary_rows(
+    estimates: Estimates,
     readings: Floats,
     step: float,
     series_of: Callable[[int], Series],
     pack: sealed.Pack,
 ) -> Mask:
-    """Gives the rows that it has filled in."""
-    like, none = series_of(0), np.zeros(len(readings), bool)
-    special = like.policy.outliers == "remove" or like.law.name == "symmetric" or like.law.profile
-    if special or like.n < 2 or like.form not in ("list", "summary") or like.pooled_sd:
-        return none
-    many = _Many(readings)
-    rows = many.ordinary(like)
-    counted = not step or step == like.resolution  # then rounding brings no allowance
-    if like.scatter and counted and step:
-        rows &= many.shows_only(step)
+    """Fill in the estimates of the ordinary series, and return which rows have been filled."""
+    example = series_of(0)
+    no_rows = np.zeros(len(readings), bool)
+    if not _can_be_ordinary(example):
+        return no_rows
+
+    many = _ManySeries(readings)
+    rows = many.ordinary_rows(example)
+    # If the resolution accounts for the rounding, no series gets an allowance for it.
+    rounding_is_declared = not step or step == example.resolution
+    steps_are_checked = rounding_is_declared and example.scatter is not None
+    if steps_are_checked and step:
+        rows &= many.rows_without_coarser_step(step)
+    if not rows.any():
+        return no_rows
+
     first = int(rows.argmax())
-    decision = _decided(series_of(first), pack) if rows.any() else None
-    if not decision or not (estimator := decision.estimate.estimator):
-        return none
-    by_step = decision.estimate.by_order or decision.rule.factor == "law"
-    by_step |= "coarse" in decision.facts.known
-    if decision.facts.known.keys() - _COMMON - {"coarse"} or (
-        by_step and not (counted and like.scatter)
-    ):
-        return none
-    value, scale = estimator(many)
-    found.put(rows, decision)
-    found.value[rows] = value[rows]
-    found.u[rows] *= scale[rows] / scale[first]
+    decision = _try_to_decide(series_of(first), pack)
+    if not decision or not decision.estimate.estimator:
+        return no_rows
+    if not _holds_for_all_ordinary_series(decision, steps_are_checked):
+        return no_rows
+
+    value, scale = decision.estimate.estimator(many)
+    estimates.store(rows, decision)
+    estimates.value[rows] = value[rows]
+    estimates.u[rows] *= scale[rows] / scale[first]
     return rows
+
+
+def _can_be_ordinary(example: Series) -> bool:
+    """Return False if the declarations are such that each series needs its own decision."""
+    if example.policy.outliers == "remove" or example.pooled_sd:
+        return False
+    if example.law.name == "symmetric" or example.law.profile:
+        return False
+    return example.n >= 2 and example.form in ("list", "summary")
+
+
+def _holds_for_all_ordinary_series(decision: Decision, steps_are_checked: bool) -> bool:
+    """Return whether the decision rests only on what all ordinary series have in common."""
+    facts_used = decision.facts.computed.keys()
+    if facts_used - _FACTS_IN_COMMON - {"coarse"}:
+        return False
+    depends_on_rounding = (
+        decision.estimate.by_order or decision.rule.factor == "law" or "coarse" in facts_used
+    )
+    return steps_are_checked or not depends_on_rounding

@@ -1,6 +1,7 @@
-"""From a series to an estimate: blunders, the first rule that holds, its method, the guards."""
+"""Turns a series of readings into an estimate, by the first rule of a pack that applies."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from budget_engine.distributions import Student
 from budget_engine.errors import BudgetError
@@ -12,75 +13,112 @@ from budget_engine.observations.rules import conditions
 from budget_engine.observations.rules.facts import Facts
 from budget_engine.observations.series import Series
 
-POLICY = "policy"  # stands as the rule's id where the budget names the method itself
+POLICY = "policy"  # the rule's id where the budget names the method itself
+
+
+class SkippedRule(NamedTuple):
+    """A rule that was tried before the one that applied."""
+
+    rule: sealed.Rule
+    # What its method needs and the series lacks. It is None if the rule's condition was false.
+    unmet_requirement: str | None
 
 
 @dataclass(frozen=True)
 class Decision:
-    taken: Series  # with its blunders
-    facts: Facts  # of the series that was used
+    """The estimate of a series, with everything that led to it."""
+
+    original: Series  # before any blunder was removed
+    facts: Facts  # about the series that was used
     removed: list[float]
-    passed_over: list[tuple[sealed.Rule, str | None]]  # with what its method lacked, if it held
+    skipped: list[SkippedRule]
     rule: sealed.Rule
     estimate: Estimate
-    corrected: bool = False  # for autocorrelation
+    corrected: bool = False  # whether u was corrected for autocorrelation
 
     @property
     def series(self) -> Series:
+        """The series that was used, without the removed blunders."""
         return self.facts.series
 
     @property
     def method(self) -> Method:
-        return METHODS[self.estimate.instead or self.rule.use]
+        """The method that gave the estimate."""
+        return METHODS[self.estimate.substitute_method or self.rule.use]
 
 
-def decide(taken: Series, pack: sealed.Pack) -> Decision:
-    # Removing one of several simultaneous readings would put the rest out of step.
-    removing = taken.policy.outliers == "remove" and not taken.simultaneous
-    removed = blunders.find(taken) if removing else []
-    facts = Facts(blunders.without(taken, removed) if removed else taken)
-    rule, passed_over = _choose(facts, pack)
-    series = facts.series if rule.factor == "student" else replace(facts.series, factor=rule.factor)
-    if series.groups:
-        asked = series.policy.significance != sealed.Policy().significance
-        series = replace(series, f_test=asked or pack.guards.groups == "f-test")
+def decide(original: Series, pack: sealed.Pack) -> Decision:
+    """Evaluate a series by the rules of a pack.
+
+    Blunders are removed first, if the policy asks for that. The first rule that applies then names
+    the method. At last, the estimate is corrected for autocorrelation and for rounding.
+    """
+    removed = []
+    # Removing one of several simultaneous readings would put the other series out of step.
+    if original.policy.outliers == "remove" and not original.simultaneous:
+        removed = blunders.find(original)
+    facts = Facts(blunders.remove(original, removed) if removed else original)
+
+    rule, skipped = _choose_rule(facts, pack)
+    series = _with_method_options(facts.series, rule, pack)
     estimate = METHODS[rule.use].estimate(series)
 
-    wanted = series.policy.autocorrelation or pack.guards.autocorrelation
-    correct = wanted == "correct" and not series.simultaneous and facts.dependence.inflation > 1
-    if correct:
-        estimate = _for_dependence(estimate, facts)
-    if series.uncounted_step and (allowed := quantisation.allow(series, estimate)):
-        estimate = _for_rounding(estimate, allowed, series, pack.guards.rounding == "allow")
-    return Decision(taken, facts, removed, passed_over, rule, estimate, correct)
+    treatment = series.policy.autocorrelation or pack.guards.autocorrelation
+    corrected = (
+        treatment == "correct" and not series.simultaneous and facts.dependence.inflation > 1
+    )
+    if corrected:
+        estimate = _correct_for_autocorrelation(estimate, facts)
+    if series.uncounted_step:
+        estimate = _allow_for_rounding(estimate, series, pack)
+    return Decision(original, facts, removed, skipped, rule, estimate, corrected)
 
 
-def _lacks(method: str, series: Series) -> str | None:
+def _with_method_options(series: Series, rule: sealed.Rule, pack: sealed.Pack) -> Series:
+    """Return the series with the options that the rule and the pack give to the method."""
+    if rule.factor != "student":
+        series = replace(series, factor=rule.factor)
+    if series.groups:
+        states_significance = series.policy.significance != sealed.Policy().significance
+        series = replace(series, f_test=states_significance or pack.guards.groups == "f-test")
+    return series
+
+
+def _unmet_requirement(method: str, series: Series) -> str | None:
+    """Say what the method needs and the series lacks. Return None if the method can be used."""
     if series.simultaneous and method != "mean" and not series.identical:
         return "readings that are not simultaneous, as only means have the readings' correlation"
-    return METHODS[method].lacks(series)
+    return METHODS[method].unmet_requirement(series)
 
 
-def _choose(
-    facts: Facts, pack: sealed.Pack
-) -> tuple[sealed.Rule, list[tuple[sealed.Rule, str | None]]]:
+def _choose_rule(facts: Facts, pack: sealed.Pack) -> tuple[sealed.Rule, list[SkippedRule]]:
+    """Return the first rule whose condition holds and whose method can be used.
+
+    The rules that were tried before it are returned too. A method that the budget's policy names
+    comes before all rules of the pack.
+    """
     series = facts.series
-    passed_over: list[tuple[sealed.Rule, str | None]] = []
+    skipped = []
     if method := series.policy.method:
         rule = sealed.Rule(id=POLICY, when="true", use=method, because="The budget asks for it.")
-        if not (lack := _lacks(method, series)):
+        requirement = _unmet_requirement(method, series)
+        if not requirement:
             return rule, []
         if not series.simultaneous:
             raise BudgetError(
-                f"the method `{method}` needs {lack}; give that, or leave out `method` so that "
-                "the rules choose"
+                f"the method `{method}` needs {requirement}; give that, or leave out `method` so "
+                "that the rules choose"
             )
-        passed_over.append((rule, lack))
+        skipped.append(SkippedRule(rule, requirement))
+
     for rule in pack.readings:
-        held = conditions.holds(rule.when, facts)
-        if held and not _lacks(rule.use, series):
-            return rule, passed_over
-        passed_over.append((rule, _lacks(rule.use, series) if held else None))
+        requirement = None
+        if conditions.holds(rule.when, facts):
+            requirement = _unmet_requirement(rule.use, series)
+            if not requirement:
+                return rule, skipped
+        skipped.append(SkippedRule(rule, requirement))
+
     if series.n == 1:
         raise BudgetError(
             "one reading shows no scatter; add more, or give `pooled: {sd: …}` from earlier work, "
@@ -92,22 +130,33 @@ def _choose(
     )
 
 
-def _for_dependence(estimate: Estimate, facts: Facts) -> Estimate:
-    found, p = facts.dependence, facts.series.probability
-    # With under 2 degrees of freedom, the rare false alarm would cost more than all else.
-    u, dof = estimate.u * found.inflation, min(estimate.dof, max(found.effective_n - 1, 2))
+def _correct_for_autocorrelation(estimate: Estimate, facts: Facts) -> Estimate:
+    """Enlarge u and lower the degrees of freedom, to those of the effective number of readings."""
+    dependence = facts.dependence
+    u = estimate.u * dependence.inflation
     if not u:
         return estimate
+    # With fewer than 2 degrees of freedom, a rare false alarm would give an enormous interval.
+    dof = min(estimate.dof, max(dependence.effective_n - 1, 2))
+    probability = facts.series.probability
+    expanded = u * Student(dof).factor(probability)
     working = (
-        f"these {facts.series.n} readings are worth {found.effective_n:.3g} independent ones, so "
-        f"u is multiplied by {found.inflation:.3g}"
+        f"these {facts.series.n} readings are worth {dependence.effective_n:.3g} independent ones, "
+        f"so u is multiplied by {dependence.inflation:.3g}"
     )
-    return estimate.widened(u, u * Student(dof).factor(p), p, working)
+    return estimate.with_uncertainty(u, expanded, probability, working)
 
 
-def _for_rounding(plain: Estimate, allowed: Estimate, series: Series, allow: bool) -> Estimate:
-    outcome = "allows for" if allow else "is too small, as it leaves out"
-    return (allowed if allow else plain).noting(
+def _allow_for_rounding(estimate: Estimate, series: Series, pack: sealed.Pack) -> Estimate:
+    """Warn if the rounding of the readings matters, and enlarge u if the pack asks for that."""
+    enlarged = quantisation.with_rounding_allowance(series, estimate)
+    if not enlarged:
+        return estimate
+    outcome = "is too small, as it leaves out"
+    if pack.guards.rounding == "allow":
+        estimate = enlarged
+        outcome = "allows for"
+    return estimate.with_warning(
         "rounded-readings",
         f"the readings are rounded to steps of {series.step:.3g}, which this estimate does not "
         f"average out; u {outcome} that. Give `resolution` to state the step",

@@ -1,4 +1,4 @@
-"""The warnings about a series: every reason to doubt the number that it gave."""
+"""Lists the warnings about a series, which are the reasons to doubt its estimate."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,99 +11,119 @@ from budget_engine.observations.guards import blunders, goodness_of_fit
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.decision import POLICY, Decision
 
+# With a rounding step above this many standard deviations, most readings show the same value.
+_COARSEST_STEP_IN_SD = 1.9
+# Declaring a distribution is suggested only if U would shrink to less than this fraction.
+_WORTHWHILE_RATIO = 0.9
 
-def doubts(decision: Decision) -> Iterator[Note]:
+
+def series_warnings(decision: Decision) -> Iterator[Note]:
+    """Yield the code and the message of each warning about a series."""
     if decision.rule.warn:
         yield "rule", decision.rule.warn
     yield from decision.estimate.notes
-    for rule, lack in decision.passed_over:
-        if lack:
+    for rule, requirement in decision.skipped:
+        if requirement:
             asker = "the policy" if rule.id == POLICY else f"rule {rule.id}"
-            yield "rule-skipped", f"{asker} asks for `{rule.use}`, which needs {lack}"
-    for kind in (_blunders, _dependence, _declarations, _gain):
-        yield from kind(decision)
+            yield "rule-skipped", f"{asker} asks for `{rule.use}`, which needs {requirement}"
+    yield from _about_blunders(decision)
+    yield from _about_dependence(decision)
+    yield from _about_declarations(decision)
+    yield from _suggest_distribution(decision)
 
 
 def values_text(values: list[float]) -> str:
+    """Return up to 100 readings as a list in words."""
     return listed((f"{value:.12g}" for value in values), most=100)
 
 
-def _blunders(decision: Decision) -> Iterator[Note]:
-    taken, law = decision.taken, blunders.law_of(decision.taken).name
-    test = f"median criterion, {law} law, {100 * taken.policy.significance:g} % level"
+def _about_blunders(decision: Decision) -> Iterator[Note]:
+    """Warn of the blunders that were removed, or else of those that are suspected and kept."""
+    series = decision.original
+    distribution = blunders.assumed_scatter(series).name
+    test = f"median criterion, {distribution} law, {100 * series.policy.significance:g} % level"
     if decision.removed:
         yield (
             "blunders-removed",
             f"removed as blunders ({test}): {values_text(decision.removed)}. With them, mean ± t "
-            f"gives {taken.mean:.9g} ± {taken.student_width:.3g}. Removing a sound reading lowers "
-            "the coverage; `budget validate` measures by how much",
+            f"gives {series.mean:.9g} ± {series.student_half_width:.3g}. Removing a sound reading "
+            "lowers the coverage; `budget validate` measures by how much",
         )
-    elif flagged := decision.facts.blunders:
-        remedy = (
-            "Simultaneous readings are never removed singly: delete that set from every input"
-            if taken.simultaneous
-            else "If they are mistakes, set `policy: {outliers: remove}`"
-        )
-        yield "blunders", f"suspected blunders, kept ({test}): {values_text(flagged)}. {remedy}"
+    elif suspects := decision.facts.blunders:
+        remedy = "If they are mistakes, set `policy: {outliers: remove}`"
+        if series.simultaneous:
+            remedy = (
+                "Simultaneous readings are never removed singly: delete that set from every input"
+            )
+        yield "blunders", f"suspected blunders, kept ({test}): {values_text(suspects)}. {remedy}"
 
 
-def _dependence(decision: Decision) -> Iterator[Note]:
-    found = decision.facts.dependence
-    if found.oscillating:
+def _about_dependence(decision: Decision) -> Iterator[Note]:
+    """Warn if the readings oscillate, drift or are autocorrelated."""
+    dependence = decision.facts.dependence
+    if dependence.oscillating:
         yield (
             "oscillation",
-            f"the readings oscillate (lag-one correlation {found.lag_one:.2f}), so they are not "
-            "independent; u takes no credit for that and is probably too large",
+            f"the readings oscillate (lag-one correlation {dependence.lag_one:.2f}), so they are "
+            "not independent; u takes no credit for that and is probably too large",
         )
-    if not found.found:
+    if not dependence.found:
         return
-    if found.from_profile:
-        what = "the profile shows that successive readings are correlated"
+
+    if dependence.from_profile:
+        finding = "the profile shows that successive readings are correlated"
     else:
-        habit = "drift" if found.drifting else "are autocorrelated"
-        what = f"the readings {habit} (lag-one correlation {found.lag_one:.2f})"
+        behaviour = "drift" if dependence.drifting else "are autocorrelated"
+        finding = f"the readings {behaviour} (lag-one correlation {dependence.lag_one:.2f})"
+
     if decision.corrected:
-        outcome = f"u was multiplied by {found.inflation:.2f} for an effective n of "
-        outcome += f"{found.effective_n:.3g}"
-    elif found.inflation > 1:
-        outcome = f"u is not corrected, and may be {found.inflation:.2g} times too small"
+        outcome = (
+            f"u was multiplied by {dependence.inflation:.2f} for an effective n of "
+            f"{dependence.effective_n:.3g}"
+        )
+    elif dependence.inflation > 1:
+        outcome = f"u is not corrected, and may be {dependence.inflation:.2g} times too small"
     else:
         outcome = "u does not cover that"
-    if found.drifting:
+    if dependence.drifting:
         outcome += ". A drift that goes on needs a term of its own in the model"
     yield (
         "autocorrelation",
-        f"{what}; {outcome}. If they are not in the order taken, set "
+        f"{finding}; {outcome}. If they are not in the order taken, set "
         "`policy: {autocorrelation: ignore}`",
     )
 
 
-def _declarations(decision: Decision) -> Iterator[Note]:
-    series, law = decision.series, decision.series.law
+def _about_declarations(decision: Decision) -> Iterator[Note]:
+    """Warn where the declared distribution, pooled sd or resolution does not suit the readings."""
+    series = decision.series
+    law = series.law
+    by_order = decision.estimate.by_order
     if reason := decision.facts.contradiction:
-        outcome = "is the safer result" if decision.estimate.by_order else "was kept"
+        outcome = "is the safer result" if by_order else "was kept"
         yield (
             "law-contradicted",
             f"the readings contradict the declared law ({law.name}): {reason}. The mean "
             f"{outcome}; check `law`",
         )
-    if law.kurtosis is not None and law.kurtosis != laws.clamped(law.kurtosis):
+    if law.kurtosis is not None and law.kurtosis != laws.clamp_kurtosis(law.kurtosis):
         yield (
             "kurtosis-clamped",
             f"the methods cover an excess kurtosis from −1.5 to 3, so {law.kurtosis:g} is "
-            f"clamped to {laws.clamped(law.kurtosis):g}",
+            f"clamped to {laws.clamp_kurtosis(law.kurtosis):g}",
         )
-    if law.profile and law.profile.skewed and not decision.estimate.by_order:
-        yield (
-            "skewed-profile",
-            f"the profile is skewed (skewness {law.profile.skewness:.2f}); the mean is free of "
-            "bias, but its interval misses more often on one side",
-        )
-    elif law.profile and law.profile.skewed and decision.method.name in ("range", "laplace-median"):
-        yield "skewed-profile", "the profile is skewed, which biases this method's estimate"
+    if law.profile and law.profile.skewed:
+        if not by_order:
+            yield (
+                "skewed-profile",
+                f"the profile is skewed (skewness {law.profile.skewness:.2f}); the mean is free of "
+                "bias, but its interval misses more often on one side",
+            )
+        elif decision.method.name in ("range", "laplace-median"):
+            yield "skewed-profile", "the profile is skewed, which biases this method's estimate"
     if series.pooled_sd is not None and decision.method.name != "pooled":
         yield "pooled-unused", f"`pooled` is not used by the method `{decision.method.name}`"
-    if not decision.estimate.by_order and series.uncounted_step > 1.9 * series.sd:
+    if not by_order and series.uncounted_step > _COARSEST_STEP_IN_SD * series.sd:
         yield (
             "few-steps",
             f"the readings hardly move from one step of {series.step:.3g}, so their sd does not "
@@ -111,22 +131,26 @@ def _declarations(decision: Decision) -> Iterator[Note]:
         )
 
 
-def _gain(decision: Decision) -> Iterator[Note]:
-    series, facts = decision.series, decision.facts
-    undeclared = series.law.name == "none" and decision.method.name == "mean"
-    dependent = facts.dependence.found or facts.dependence.oscillating
-    if not undeclared or series.simultaneous or dependent or facts("coarse"):
+def _suggest_distribution(decision: Decision) -> Iterator[Note]:
+    """Say so if the readings resemble a distribution whose declaration would give a smaller U."""
+    series = decision.series
+    dependence = decision.facts.dependence
+    if series.law.name != "none" or decision.method.name != "mean" or series.simultaneous:
         return
-    if not (law := goodness_of_fit.likeness(series)):
+    if dependence.found or dependence.oscillating or decision.facts("coarse"):
         return
-    method, look = (
-        ("laplace-median", "heavy-tailed") if law == "laplace" else ("midrange", "bounded")
-    )
-    declared = replace(series, law=sealed.Law.model_validate({"name": law}))
-    if (ratio := METHODS[method].estimate(declared).U / series.student_width) < 0.9:
+    name = goodness_of_fit.resembled_distribution(series)
+    if not name:
+        return
+
+    method = "laplace-median" if name == "laplace" else "midrange"
+    appearance = "heavy-tailed" if name == "laplace" else "bounded"
+    as_declared = replace(series, law=sealed.Law.model_validate({"name": name}))
+    ratio = METHODS[method].estimate(as_declared).U / series.student_half_width
+    if ratio < _WORTHWHILE_RATIO:
         yield (
             "law-would-help",
-            f"the readings look {look}, but a sample cannot prove a law, so the mean is kept. If "
-            f"you know the scatter to be {law}, declaring `law: {law}` would make U about "
-            f"{ratio:.2g} times as wide under the `calibrated` rules",
+            f"the readings look {appearance}, but a sample cannot prove a law, so the mean is "
+            f"kept. If you know the scatter to be {name}, declaring `law: {name}` would make U "
+            f"about {ratio:.2g} times as wide under the `calibrated` rules",
         )

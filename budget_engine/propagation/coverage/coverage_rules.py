@@ -184,7 +184,7 @@ FACTS: dict[str, Fact] = {
         bool,
         "some correlated inputs are not normal",
         lambda facts: facts.has_correlated_non_normal_inputs,
-        denial="any correlated inputs are normal",
+        when_false="any correlated inputs are normal",
     ),
 }
 
