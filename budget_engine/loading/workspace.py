@@ -1,5 +1,6 @@
-"""What the sealing of one budget file carries along."""
+"""The state that is kept while one budget file is sealed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,42 +16,60 @@ if TYPE_CHECKING:
     from budget_engine.tables.columns import Column
     from budget_engine.tables.grid.grid import Doubt, Grid
 
+# The subject of a warning that is about no single quantity. Such a warning gets no label.
+NO_SUBJECT = ""
+
 
 @dataclass
 class Workspace:
-    """Where one budget file's paths count from, the files read so far, and the warnings."""
+    """The folder of one budget file, the data files read so far, and the warnings.
 
+    Many functions take a `subject` beside the workspace. It names what is being read, such as the
+    input "mass" or the column "line (x)", and is printed before each warning about it.
+    """
+
+    # Relative paths in the budget start from this folder.
     folder: Path
     notices: list[sealed.Notice] = field(default_factory=list)
+    # The data files that have been read, by their name and reading options.
     grids: dict[object, "Grid"] = field(default_factory=dict)
-    subject: str = ""  # what a warning is about
-    columns: dict[str, "Column"] = field(default_factory=dict)  # by subject, to check alignment
-    readings: int = 0
-    calibrated: str = ""  # the date under `document`
-    equipment: list[sealed.Equipment] = field(default_factory=list)  # that the inputs name
-    implied: set[str] = field(default_factory=set)  # the parts and steps of complex values in use
-    first_units: dict[tuple[str, str], Unit] = field(default_factory=dict)  # of tables' columns
-    draft: bool = False  # a procedure is checked, with stand-ins for what it lacks
+    # The column that was read for each subject, to check later that columns line up.
+    columns: dict[str, "Column"] = field(default_factory=dict)
+    reading_count: int = 0
+    # The date `calibrated` under `document`.
+    calibration_date: str = ""
+    # The equipment that the inputs name.
+    equipment: list[sealed.Equipment] = field(default_factory=list)
+    # The parts of complex values that are in use, and the steps that compute with them.
+    generated_names: set[str] = field(default_factory=set)
+    # The unit that a column of a typed table had at the first point, by subject and key.
+    first_units: dict[tuple[str, str], Unit] = field(default_factory=dict)
+    # True while a procedure is checked, with placeholders for the values that it lacks.
+    draft: bool = False
 
-    def warn(self, code: str, message: str) -> None:
-        text = f"{self.subject}: {message}" if self.subject else message
+    def warn(self, subject: str, code: str, message: str) -> None:
+        """Add a warning that reads "subject: message"."""
+        text = f"{subject}: {message}" if subject else message
         self.notices.append(sealed.Notice(code=code, message=text))
 
-    def pass_on(self, ledger: Ledger) -> None:
+    def warn_from_ledger(self, subject: str, ledger: Ledger) -> None:
+        """Add the warnings that arose while a quantity's amounts and units were read."""
         for code, message in ledger.warnings:
-            self.warn(code, message)
+            self.warn(subject, code, message)
 
-    def ask(self, grid: "Grid", doubts: list["Doubt"]) -> None:
-        place = f"{Path(grid.name).name}: " if grid.name else ""
+    def warn_of_doubts(self, subject: str, grid: "Grid", doubts: Iterable["Doubt"]) -> None:
+        """Add a warning for each doubt about a data file, with the file's name."""
+        prefix = f"{Path(grid.name).name}: " if grid.name else ""
         for doubt in doubts:
-            self.warn(doubt.code, place + doubt.message)
+            self.warn(subject, doubt.code, prefix + doubt.message)
 
-    def grid(self, keys: models.TableFile, column: str | None = None) -> "Grid":
+    def load_grid(self, keys: models.TableFile, column: str | None = None) -> "Grid":
+        """Return the cells of a data file. It is read only once with the same options."""
         from budget_engine.tables import readers
 
         if not keys.file:
             raise BudgetError("`file` is missing; add it")
-        key = (
+        cache_key = (
             keys.file,
             keys.sheet,
             keys.decimal,
@@ -59,13 +78,17 @@ class Workspace:
             keys.header,
             column and column.isdecimal(),
         )
-        if key not in self.grids:
+        if cache_key not in self.grids:
             selection = replace(keys.selection(), column=column)
             with at("file"):
-                self.grids[key] = readers.load(files.beside(self.folder, keys.file), selection)
-        return self.grids[key]
+                path = files.beside(self.folder, keys.file)
+                self.grids[cache_key] = readers.load(path, selection)
+        return self.grids[cache_key]
 
-    def count(self, readings: int) -> None:
-        self.readings += readings
-        limits.within(readings, limits.READINGS, "readings", "give their mean, sd and n")
-        limits.within(self.readings, limits.READINGS_IN_ALL, "readings in all", "split the budget")
+    def count_readings(self, count: int) -> None:
+        """Add a series to the total, and refuse it if the series or the total is too long."""
+        self.reading_count += count
+        limits.within(count, limits.READINGS, "readings", "give their mean, sd and n")
+        limits.within(
+            self.reading_count, limits.READINGS_IN_ALL, "readings in all", "split the budget"
+        )

@@ -9,7 +9,7 @@ import numpy as np
 
 from budget_engine.errors import at, listed
 from budget_engine.loading import packs, seal
-from budget_engine.loading.inputs import known
+from budget_engine.loading.inputs import checked_inputs
 from budget_engine.loading.schema import models
 from budget_engine.loading.schema.key_errors import validated
 from budget_engine.loading.seal import Given
@@ -109,7 +109,7 @@ def type_a(
     item = validated(models.Input, {**given, "readings": readings})
     coverage = seal.coverage_of(validated(models.Coverage, {"probability": probability}))
     space = Workspace(Path())
-    one = known.of_estimate("readings", item, None, space).item
+    one = checked_inputs.of_estimate("readings", item, None, space).item
     with at("rules"):
         pack = packs.load(str(rules))
     found = readings_result(decide(series.of_input(one, coverage.probability), pack), one)

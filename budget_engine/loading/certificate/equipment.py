@@ -1,4 +1,4 @@
-"""The standards that a calibration used."""
+"""Seals the list of the standards that a calibration used, and checks their due dates."""
 
 from collections.abc import Iterable
 
@@ -9,23 +9,32 @@ from budget_engine.loading.workspace import Workspace
 from budget_engine.model import sealed
 
 
-def seal(given: Standards | None) -> list[sealed.Equipment]:
-    found = []
-    for item in given if isinstance(given, list) else [given] if given else []:
-        keys = (Equipment(name=item) if isinstance(item, str) else item).model_dump()
-        if not keys["name"]:
-            raise BudgetError("the certificate must say what the standard is; give its `name`")
+def seal(written: Standards | None) -> list[sealed.Equipment]:
+    """Seal `equipment`, which is one standard or a list of them."""
+    if not written:
+        return []
+    standards = written if isinstance(written, list) else [written]
+    return [_seal_standard(standard) for standard in standards]
+
+
+def _seal_standard(written: str | Equipment) -> sealed.Equipment:
+    keys = Equipment(name=written) if isinstance(written, str) else written
+    if not keys.name:
+        raise BudgetError("the certificate must say what the standard is; give its `name`")
+    fields = keys.model_dump()
+    if keys.due:
         with at("due"):
-            found.append(sealed.Equipment(**keys | {"due": keys["due"] and dates.iso(keys["due"])}))
-    return found
+            fields["due"] = dates.to_iso(keys.due)
+    return sealed.Equipment(**fields)
 
 
-def warn_of_overdue(used: Iterable[sealed.Equipment], last_day: str, space: Workspace) -> None:
-    for item in used:
-        if item.due and item.due < last_day:
-            space.subject = " ".join(filter(None, (item.name, item.serial)))
-            space.warn(
+def warn_of_overdue(used: Iterable[sealed.Equipment], last_day: str, workspace: Workspace) -> None:
+    """Warn of each standard that was due for calibration before the last day of the work."""
+    for standard in used:
+        if standard.due and standard.due < last_day:
+            workspace.warn(
+                f"{standard.name} {standard.serial}" if standard.serial else standard.name,
                 "overdue",
-                f"it was due for calibration on {item.due}, and was used on {last_day}; correct "
-                "its `due`, or have it calibrated and review these results",
+                f"it was due for calibration on {standard.due}, and was used on {last_day}; "
+                "correct its `due`, or have it calibrated and review these results",
             )

@@ -1,32 +1,33 @@
-"""The points of a fit: typed in or from a file, or the results of another budget."""
+"""Read the points of a fit: from lists or files, or from the results of another budget."""
 
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from budget_engine import files
 from budget_engine.arrays import Floats
-from budget_engine.errors import BudgetError, Problem, Problems, at, quoted, suggest
+from budget_engine.errors import BudgetError, Problem, at, quoted, suggest
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula, plain_signs
-from budget_engine.loading.inputs import readings
+from budget_engine.loading.inputs import readings, table_columns
 from budget_engine.loading.schema import models
-from budget_engine.loading.upstream.chains import Chain, Key, Part
+from budget_engine.loading.upstream.chains import Chain, LocalCase, UpstreamPoint
 from budget_engine.loading.workspace import Workspace
 from budget_engine.model import point_identity
-from budget_engine.unit_check import formulas, measures
+from budget_engine.unit_check import measures
 from budget_engine.unit_check.measures import Axis, Measure
-from budget_engine.units import amounts, numbers, units
+from budget_engine.units import amounts, units
 
-BY_NAME = "point"  # as `x`, it takes each point's name for an amount
+# With `x: point` or `against: point`, each point's name, such as "10 V", is read as its x.
+POINT_NAME_AS_X = "point"
 
 
 @dataclass(frozen=True)
-class Values:
+class AxisData:
+    """The x values or the y values of a fit, in the unit of their axis."""
+
     values: list[float]
     source: str
     axis: Axis
@@ -34,193 +35,211 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Data:
-    x: Values
-    y: Values
+class FitData:
+    """The points of a fit. Only those from another budget have more than `x` and `y`."""
+
+    x: AxisData
+    y: AxisData
+    # The covariance matrix of the y values.
     covariance: Floats | None = None
-    formulas: list[tree.Node] = field(default_factory=list)  # of each y, in its axis' unit
-    needs: list[Key] = field(default_factory=list)
+    # For each y value, its formula in terms of the upstream output, in the unit of the y axis.
+    y_formulas: list[tree.Node] = field(default_factory=list)
+    upstream_points: list[UpstreamPoint] = field(default_factory=list)
 
 
-def label(item: models.Fit) -> str:
-    return item.name or item.slope
+class WeightFormula(NamedTuple):
+    """Weights of the form 1/x^power or 1/y^power."""
+
+    axis: str
+    power: int
 
 
-def _context(
-    item: models.Fit, axis: str, unit: units.Unit, kind: bool | None = None
+class _Coordinate(NamedTuple):
+    """The x or the y of one upstream point, in the unit that it has there."""
+
+    value: float
+    measure: Measure
+
+
+def fit_name(keys: models.Fit) -> str:
+    """Return what a fit is called: its `name`, or else the name of its slope."""
+    return keys.name or keys.slope
+
+
+def from_columns(keys: models.Fit, workspace: Workspace, is_plain_line: bool) -> FitData:
+    """Read the points of a fit whose `x` and `y` are lists or columns of a file."""
+    x_subject = f"{fit_name(keys)} (x)"
+    y_subject = f"{fit_name(keys)} (y)"
+    x = _read_axis(keys, "x", is_plain_line, workspace, x_subject)
+    y = _read_axis(keys, "y", is_plain_line, workspace, y_subject)
+    readings.check_aligned([x_subject, y_subject], workspace, y_subject)
+    return FitData(x, y)
+
+
+def _read_axis(
+    keys: models.Fit, axis: str, is_plain_line: bool, workspace: Workspace, subject: str
+) -> AxisData:
+    """Read the values of the axis "x" or "y".
+
+    A plain line takes no unit from a file's title, so that it gives the figures of release 0.1.0.
+    """
+    written = getattr(keys, axis)
+    if is_plain_line:
+        unit = readings.unit_of_first(written)
+    else:
+        unit = table_columns.unit_of(written, workspace)
+    context = _axis_context(keys, axis, unit)
+    with at(axis):
+        series = readings.seal(written, context, workspace, subject, repeated=False)
+        if not series.values:
+            raise BudgetError("a fit needs the values themselves; give a list or a file")
+    workspace.warn_from_ledger(subject, context.ledger)
+    return _axis_data(series.values, series.source, axis, context)
+
+
+def _axis_context(
+    keys: models.Fit, axis: str, default_unit: units.Unit, default_difference: bool | None = None
 ) -> amounts.Context:
-    with at(f"{axis}_unit"):
-        unit = units.parse_unit(getattr(item, f"{axis}_unit")) or unit
-    difference = getattr(item, key := f"{axis}_difference")
-    with at(key):
+    """Return the context for an axis. Keys such as `x_unit` override the defaults."""
+    unit_key = f"{axis}_unit"
+    with at(unit_key):
+        unit = units.parse_unit(getattr(keys, unit_key)) or default_unit
+    difference_key = f"{axis}_difference"
+    difference = getattr(keys, difference_key)
+    with at(difference_key):
         measures.check_kind(difference, unit)
-    context = amounts.Context(
-        unit, key=f"{axis} of the fit", difference=kind if difference is None else difference
-    )
+    if difference is None:
+        difference = default_difference
+    context = amounts.Context(unit, key=f"{axis} of the fit", difference=difference)
     context.ledger.read(unit)
     return context
 
 
-def _values(values: list[float], source: str, axis: str, context: amounts.Context) -> Values:
-    kind, remedy = measures.kind_of(context.difference), f"`{axis}_difference: true` or `false`"
-    return Values(
-        values, source, Axis(context.unit, kind, min(values), max(values), remedy), context
-    )
+def _axis_data(values: list[float], source: str, axis: str, context: amounts.Context) -> AxisData:
+    kind = measures.kind_of(context.difference)
+    remedy = f"`{axis}_difference: true` or `false`"
+    description = Axis(context.unit, kind, min(values), max(values), remedy)
+    return AxisData(values, source, description, context)
 
 
-def _units_in(given: Any, space: Workspace) -> list[units.Unit]:
-    """Those that its entries or its column's title give."""
-    found = [readings.unit_written(given)]
-    with Problems().catch():  # a mistake is reported when the values are read
-        if isinstance(given, list):
-            found = [amounts.quantity(entry)[1] for entry in given[:1000]]
-        elif isinstance(given, models.SeriesKeys) and given.file and not given.unit:
-            from budget_engine.loading.inputs import file_readings
-
-            found = file_readings.units_in(given, space)
-    return [unit for unit in found if unit]
-
-
-def unit_of(given: Any, space: Workspace) -> units.Unit:
-    """A list's first entry sets it, unless that is a bare zero."""
-    if isinstance(given, list) and given and str(given[0]).strip("0."):
-        return readings.unit_written(given)
-    return next(iter(_units_in(given, space)), units.PURE)
-
-
-def check_bare(given: Any, values: Any, unit: units.Unit, space: Workspace) -> None:
-    """A bare uncertainty is in `unit`, though the values beside it may be written in another."""
-    others = [own for own in _units_in(values, space) if not math.isclose(own.factor, unit.factor)]
-    if isinstance(given, models.SeriesKeys):
-        bare = not _units_in(given, space)
-    else:
-        entries = given if isinstance(given, list) else [given]
-        bare = any(numbers.PLAIN.fullmatch(str(entry)) and float(entry) for entry in entries)
-    if bare and others:
-        raise BudgetError(
-            f"these may be in {others[0].text} or in {unit.text}; give them their unit"
-        )
-
-
-def written(item: models.Fit, axis: str, space: Workspace, as_released: bool) -> Values:
-    """A line of release 0.1.0 takes no unit from a file's title."""
-    space.subject, given = f"{label(item)} ({axis})", getattr(item, axis)
-    context = _context(
-        item, axis, readings.unit_written(given) if as_released else unit_of(given, space)
-    )
-    with at(axis):
-        series = readings.seal(given, context, space, steady=False)
-        if not series.values:
-            raise BudgetError("a fit needs the values themselves; give a list or a file")
-    space.pass_on(context.ledger)
-    return _values(series.values, series.source, axis, context)
-
-
-def sizes(
-    given: Any,
-    of: list[float],
-    context: amounts.Context,
-    space: Workspace,
-    xs: Sequence[float] = (),
-) -> list[float]:
-    """An amount for each of these values: one for all, a list, or a file's column.
-
-    Each of the context's `others` stands for that row of `xs`.
-    """
-    context = replace(context, difference=True)
-    if isinstance(given, models.SeriesKeys):
-        found = readings.seal(given, context, space, steady=False).values or []
-    else:
-        each = [given] * len(of) if isinstance(given, str) else list(given)
-        found = []
-        for place, (amount, value) in enumerate(zip(each, [*of, *[0] * len(each)], strict=False)):
-            with at(*(() if isinstance(given, str) else (place,))):
-                own = replace(context, formulas=formulas.Formulas({}, {}, (), own=value))
-                beside = dict.fromkeys(context.others, xs[place] if xs[place:] else 0)
-                found.append(amounts.amount(amount, own).at(value, beside))
-    if len(found) != len(of) or min(found) < 0:
-        raise BudgetError(f"give one amount for all, or {len(of)} that are not negative")
-    return found
-
-
-def weight_by(written: Any) -> tuple[str, int] | None:
-    """For weights such as 1/x^2: the axis, and the power."""
-    text = plain_signs(written).replace(" ", "") if isinstance(written, str) else ""
+def parse_weight_formula(written: Any) -> WeightFormula | None:
+    """Read weights that are written as 1/x, 1/x^2, 1/y or 1/y^2. Anything else gives None."""
+    if not isinstance(written, str):
+        return None
+    text = plain_signs(written).replace(" ", "")
     match = re.fullmatch(r"1/([xy])(?:(?:\^|\*\*)([12]))?", text)
-    return (match[1], int(match[2] or 1)) if match else None
+    if not match:
+        return None
+    return WeightFormula(axis=match[1], power=int(match[2] or 1))
 
 
-def weights(given: Any, data: Data, space: Workspace) -> list[float]:
-    if not (by := weight_by(given)):
-        found = readings.seal(given, amounts.Context(units.PURE), space, steady=False).values or []
-    elif 0 in (values := getattr(data, by[0]).values):
-        raise BudgetError(f"{by[0]} is zero at a point, so {given} has no value; give a list")
+def read_weights(written: Any, data: FitData, workspace: Workspace, subject: str) -> list[float]:
+    """Return the relative weight of each point, from a formula, a list or a file."""
+    if formula := parse_weight_formula(written):
+        values = data.x.values if formula.axis == "x" else data.y.values
+        if 0 in values:
+            raise BudgetError(
+                f"{formula.axis} is zero at a point, so {written} has no value; give a list"
+            )
+        weights = [abs(value) ** -formula.power for value in values]
     else:
-        found = [abs(value) ** -by[1] for value in values]
-    if len(found) != len(data.x.values) or min(found) <= 0:
-        raise BudgetError(
-            f"give {len(data.x.values)} positive numbers, or 1/x, 1/x^2, 1/y or 1/y^2"
-        )
-    return found
+        context = amounts.Context(units.PURE)
+        weights = readings.seal(written, context, workspace, subject, repeated=False).values or []
+    count = len(data.x.values)
+    if len(weights) != count or min(weights) <= 0:
+        raise BudgetError(f"give {count} positive numbers, or 1/x, 1/x^2, 1/y or 1/y^2")
+    return weights
 
 
-def of_budget(item: models.Fit, chain: Chain, space: Workspace) -> Data:
-    path, space.subject = files.beside(space.folder, item.from_ or ""), label(item)
-    if not (isinstance(item.x, str) and isinstance(item.y, str)):
+def from_budget(keys: models.Fit, chain: Chain, workspace: Workspace) -> FitData:
+    """Read the points of a fit from the calibration points of the budget under `from`."""
+    subject = fit_name(keys)
+    path = files.beside(workspace.folder, keys.from_ or "")
+    if not isinstance(keys.x, str) or not isinstance(keys.y, str):
         raise BudgetError("with `from`, x and y are names in that budget; write x: load, y: error")
     with at("from"):
-        parts = chain.parts(path)
-        if not parts[0].case.name:
-            raise BudgetError(f"{quoted(path.name)} has no `points` to fit")
-        cases = point_identity.in_force([part.case for part in parts], item.section, path.name)
-        parts = [part for part in parts if any(part.case is case for case in cases)]
-        found = [chain.output(path, part.case.label, item.y) for part in parts]
-        covariance = chain.covariance(path, item.y, parts)
+        points = _points_to_fit(chain.local_cases(path), keys.section, path.name)
+        outputs = [chain.output(path, point.case.label, keys.y) for point in points]
+        covariance = chain.covariance(path, keys.y, points)
     if not covariance.diagonal().all():
-        raise BudgetError(Problem(f"{item.y} has no uncertainty at a point; give it one", ("y",)))
+        raise BudgetError(Problem(f"{keys.y} has no uncertainty at a point; give it one", ("y",)))
+
     with at("x"):
-        xs = [_place(part, item.x, space) for part in parts]
-        x, _ = _converted(item, "x", xs, path.name)
+        x_coordinates = [_x_at_point(point, keys.x, workspace, subject) for point in points]
+        x, _ = _convert_to_axis(keys, "x", x_coordinates, source=path.name)
     with at("y"):
-        y, ways = _converted(
-            item, "y", [(value, measure) for _, measure, value in found], path.name
-        )
-    nodes = [
-        measures.shifted(measures.scaled(measure.node, factor), offset)
-        for (_, measure, _), (factor, offset) in zip(found, ways, strict=True)
-    ]
-    factors = np.array([factor for factor, _ in ways])
-    space.pass_on(x.context.ledger)
-    space.pass_on(y.context.ledger)
-    return Data(x, y, covariance * factors * factors[:, None], nodes, [key for key, _, _ in found])
+        y_coordinates = [_Coordinate(output.value, output.measure) for output in outputs]
+        y, conversions = _convert_to_axis(keys, "y", y_coordinates, source="")
+
+    y_formulas = []
+    for output, (factor, offset) in zip(outputs, conversions, strict=True):
+        y_formulas.append(measures.shifted(measures.scaled(output.measure.node, factor), offset))
+    factors = np.array([factor for factor, _ in conversions])
+    workspace.warn_from_ledger(subject, x.context.ledger)
+    workspace.warn_from_ledger(subject, y.context.ledger)
+    return FitData(
+        x,
+        y,
+        covariance=covariance * factors * factors[:, None],
+        y_formulas=y_formulas,
+        upstream_points=[output.point for output in outputs],
+    )
 
 
-def _place(part: Part, name: str, space: Workspace) -> tuple[float, Measure]:
-    if name == BY_NAME and name not in part.measures:
-        value, unit = amounts.quantity(part.case.name)
-        return value, measures.named(name, unit, value)
-    if name not in part.measures:
-        raise BudgetError(
-            f"unknown name {quoted(name)}; {suggest(name, [*part.measures, BY_NAME])}"
-        )
-    used = (tree.names(parse_formula(item.formula)) for item in part.case.outputs.values())
-    if not part.measures[name].fixed and not any(name in names for names in used):
-        space.warn(
+def _points_to_fit(points: list[LocalCase], section: str | None, file_name: str) -> list[LocalCase]:
+    """Return those points of an upstream budget that are in force in the section."""
+    if not points[0].case.name:
+        raise BudgetError(f"{quoted(file_name)} has no `points` to fit")
+    in_force = point_identity.in_force([point.case for point in points], section, file_name)
+    return [point for point in points if any(point.case is case for case in in_force)]
+
+
+def _x_at_point(point: LocalCase, name: str, workspace: Workspace, subject: str) -> _Coordinate:
+    """Return the estimate of the quantity `name` at an upstream point.
+
+    A fit takes x as exact. So this warns if x has an uncertainty that no upstream model includes.
+    """
+    if name not in point.measures:
+        if name != POINT_NAME_AS_X:
+            choices = [*point.measures, POINT_NAME_AS_X]
+            raise BudgetError(f"unknown name {quoted(name)}; {suggest(name, choices)}")
+        value, unit = amounts.quantity(point.case.name)
+        return _Coordinate(value, measures.named(name, unit, value))
+
+    measure = point.measures[name]
+    if not measure.fixed and not _is_used_by_a_model(name, point):
+        workspace.warn(
+            subject,
             "not-propagated",
             f"its x, {name}, is taken at the estimates; put that uncertainty into the model of its "
             "y",
         )
-    return part.values[name], part.measures[name]
+    return _Coordinate(point.values[name], measure)
 
 
-def _converted(
-    item: models.Fit, axis: str, found: list[tuple[float, Measure]], source: str
-) -> tuple[Values, list[tuple[float, float]]]:
-    first = found[0][1]
-    sure = first.terms and first.terms[0].certainty != "open"
-    context = _context(
-        item, axis, first.unit, first.terms[0].kind == "difference" if sure else None
-    )
-    ways = [amounts.conversion(measure.unit, value, context) for value, measure in found]
-    values = [value * a + b for (value, _), (a, b) in zip(found, ways, strict=True)]
-    return _values(values, source if axis == "x" else "", axis, context), ways
+def _is_used_by_a_model(name: str, point: LocalCase) -> bool:
+    outputs = point.case.outputs.values()
+    return any(name in tree.names(parse_formula(output.formula)) for output in outputs)
+
+
+def _convert_to_axis(
+    keys: models.Fit, axis: str, coordinates: list[_Coordinate], source: str
+) -> tuple[AxisData, list[tuple[float, float]]]:
+    """Convert upstream values to one unit. Also return the factor and offset used for each.
+
+    Unless the fit states otherwise, the first point sets the unit, and whether the values are
+    differences.
+    """
+    first = coordinates[0].measure
+    is_difference = None
+    if first.terms and first.terms[0].certainty != "open":
+        is_difference = first.terms[0].kind == "difference"
+    context = _axis_context(keys, axis, first.unit, is_difference)
+
+    values = []
+    conversions = []
+    for value, measure in coordinates:
+        factor, offset = amounts.conversion(measure.unit, value, context)
+        values.append(value * factor + offset)
+        conversions.append((factor, offset))
+    return _axis_data(values, source, axis, context), conversions

@@ -1,4 +1,7 @@
-"""An input that is looked up, in a table or in time. It becomes a value with a component."""
+"""Look an input up in a certificate's table, or in the history of a standard.
+
+The input is rewritten as an ordinary one, with a value and one more Type B component.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,8 +12,8 @@ from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.parser import parse_model
-from budget_engine.loading.inputs import fit_data
-from budget_engine.loading.inputs.known import Known
+from budget_engine.loading.inputs import table_columns
+from budget_engine.loading.inputs.checked_inputs import CheckedInput
 from budget_engine.loading.schema import models
 from budget_engine.loading.upstream.chains import Chain
 from budget_engine.loading.workspace import Workspace
@@ -23,93 +26,146 @@ from budget_engine.units.amounts import Context
 from budget_engine.units.ledger import Ledger
 from budget_engine.units.units import Unit
 
-KEYS = {"at", "table", "against", "series", "history"}
-_RIVALS = {"value", "readings", "point", "counts", "samples"}
+# An input with any of these keys is looked up.
+LOOKUP_KEYS = {"at", "table", "against", "series", "history"}
+# The keys that a looked-up input may not have, except for those that its source allows.
+_RESTRICTED_KEYS = {
+    "value",
+    "readings",
+    "point",
+    "counts",
+    "samples",
+    "series",
+    "against",
+    "output",
+}
+_KEYS_ALLOWED_BY_SOURCE: dict[str, set[str]] = {
+    "table": {"series"},
+    "history": set(),
+    "from_": {"series", "against", "output"},
+}
+# A model subtracts an error from the indication, and adds a correction.
+_SIGN_OF_KIND = {"error": -1, "correction": 1}
 
 
 @dataclass(frozen=True)
-class Found:
-    item: models.Input  # with its value, and the table's uncertainty as its last component
-    ledger: Ledger
-    source: object  # equal for inputs that rest on one certificate
-    change: tree.Node | None = None  # of the value, as `at` moves from its estimate
-    sign: int = 0  # with which it corrects `at`, where that is known
+class Lookup:
+    """The result of looking an input up."""
 
-    def added_to(self, one: Known) -> Known:
-        *own, last = one.item.components
+    # The input's keys, with the value that was found, and its uncertainty as the last component.
+    keys: models.Input
+    ledger: Ledger
+    # This is equal for two inputs that come from the same certificate or history.
+    source: object
+    # How the value changes as `at` moves from its estimate. It propagates the uncertainty of `at`.
+    change_with_at: tree.Node | None = None
+    # +1 if a model should add the input to `at`, -1 if it should subtract it, and 0 if not known.
+    sign: int = 0
+
+    def complete(self, checked: CheckedInput) -> CheckedInput:
+        """Add what `keys` cannot express to the input that was sealed from them."""
+        *stated_components, last = checked.item.components
         last = last.model_copy(update={"statistical": last.name == "history"})
-        keys = {
-            "components": [*own, last],
-            "conversions": self.ledger.conversions + one.item.conversions,
+        changes = {
+            "components": [*stated_components, last],
+            "conversions": self.ledger.conversions + checked.item.conversions,
         }
-        node = (
-            tree.Sum(((1, one.measure.node), (1, self.change))) if self.change else one.measure.node
-        )
-        return replace(
-            one, item=one.item.model_copy(update=keys), measure=replace(one.measure, node=node)
-        )
+        measure = checked.measure
+        if self.change_with_at:
+            measure = replace(measure, node=tree.Sum(((1, measure.node), (1, self.change_with_at))))
+        return replace(checked, item=checked.item.model_copy(update=changes), measure=measure)
 
 
 def look_up(
-    name: str, item: models.Input, formulas: Formulas, chain: Chain, space: Workspace
-) -> Found:
-    from budget_engine.loading.inputs import certificates, histories, typed_tables
-
-    _check_keys(item)
+    name: str, keys: models.Input, formulas: Formulas, chain: Chain, workspace: Workspace
+) -> Lookup:
+    """Look an input up in its `table`, its `history`, or the file under `from`."""
+    _check_keys(keys)
     ledger = Ledger()
     with at("unit"):
-        unit = ledger.read(units.parse_unit(item.unit or ""))
-    own = Context(
-        unit, ledger, difference=item.difference, named=measures.named_as_difference(name)
-    )
-    if given := item.table or item.history:
-        with at("table" if item.table else "history", "unit"):
-            own = _with_bare(own, given.unit, given.value, space)
-    if item.history:
-        row, unit = histories.predicted(item, own, space)
-        space.pass_on(ledger)
-        earlier = repr((item.history.date, item.history.value))
-        return Found(_plain(item, row, unit, "history", None), ledger, earlier)
+        unit = ledger.read(units.parse_unit(keys.unit or ""))
+    named = measures.named_as_difference(name)
+    context = Context(unit, ledger, difference=keys.difference, named=named)
+    if table := keys.table or keys.history:
+        with at("table" if keys.table else "history", "unit"):
+            context = _with_column_unit(context, table.unit, table.value, workspace, name)
+
+    if keys.history:
+        from budget_engine.loading.inputs import histories
+
+        row, unit = histories.predict(keys, context, workspace, name)
+        workspace.warn_from_ledger(name, ledger)
+        source = repr((keys.history.date, keys.history.value))
+        return Lookup(_as_ordinary_input(keys, row, unit, "history", None), ledger, source)
+    return _look_up_in_table(name, keys, context, formulas, chain, workspace)
+
+
+def _look_up_in_table(
+    name: str,
+    keys: models.Input,
+    value_context: Context,
+    formulas: Formulas,
+    chain: Chain,
+    workspace: Workspace,
+) -> Lookup:
+    """Interpolate a certificate's table at the estimate of `at`."""
+    from budget_engine.loading.inputs import certificates, typed_tables
+
+    ledger = value_context.ledger
     with at("at"):
-        where = _where(item, formulas, ledger, space)
-    place = float(evaluate(where.node, formulas.values.__getitem__))
-    whose = str(item.at) if item.at in formulas.known else "the quantity under `at`"
-    x = Context(where.unit, ledger, "x", _is_difference(where), whose=whose)
-    if item.table:
+        position = _measure_of_at(keys, formulas, ledger, workspace)
+    x = float(evaluate(position.node, formulas.values.__getitem__))
+    x_name = str(keys.at) if keys.at in formulas.known else "the quantity under `at`"
+    x_context = Context(position.unit, ledger, "x", _is_difference(position), whose=x_name)
+
+    source: object
+    if keys.table:
         with at("table", "x_unit"):
-            x = _with_bare(x, item.table.x_unit, item.table.x, space)
+            x_context = _with_column_unit(
+                x_context, keys.table.x_unit, keys.table.x, workspace, name
+            )
         with at("table"):
-            table = typed_tables.read(item.table, x, own, space, str(item.at))
+            table = typed_tables.read(
+                keys.table, x_context, value_context, str(keys.at), workspace, name
+            )
+        source = repr(keys.table.model_dump(exclude={"unit", "x_unit"}))
     else:
-        table = certificates.of_file(item, x, own, chain, space)
-    place = table.rows[0].x if space.draft else place
-    found = interpolation.read(table.rows, place, where.unit.text, item.series)
-    low, high = found.between
-    at_text = with_unit(f"{place:.10g}", where.unit.text)
+        table = certificates.read(keys, x_context, value_context, chain, workspace, name)
+        source = (keys.from_, keys.output, keys.section)
+
+    if workspace.draft:
+        x = table.rows[0].x  # the estimate is only a placeholder, and may be outside the table
+    interpolated = interpolation.read(table.rows, x, position.unit.text, keys.series)
+    low, high = interpolated.between
+    x_text = with_unit(f"{x:.10g}", position.unit.text)
     ledger.note(
-        f"value: at {at_text}, between the rows at {low:.10g} and {high:.10g} of {table.source}"
+        f"value: at {x_text}, between the rows at {low:.10g} and {high:.10g} of {table.source}"
     )
-    space.pass_on(ledger)
-    offset = tree.Sum(((1, where.node), (-1, Constant(place))))
-    change = tree.Product(((1, Constant(found.slope)), (1, offset)))
-    plain = _plain(item, found.row, table.unit, "certificate", table.difference)
-    rows = item.table and repr(item.table.model_dump(exclude={"unit", "x_unit"}))
-    source = rows or (item.from_, item.output, item.section)
-    return Found(
-        plain,
-        ledger,
-        source,
-        None if where.fixed or not found.slope else change,
-        {"error": -1, "correction": 1}.get(table.kind, 0) * (item.against != "reference"),
+    workspace.warn_from_ledger(name, ledger)
+
+    change_with_at = None
+    if interpolated.slope and not position.fixed:
+        deviation = tree.Sum(((1, position.node), (-1, Constant(x))))
+        change_with_at = tree.Product(((1, Constant(interpolated.slope)), (1, deviation)))
+    sign = 0 if keys.against == "reference" else _SIGN_OF_KIND.get(table.kind, 0)
+    ordinary_keys = _as_ordinary_input(
+        keys, interpolated.row, table.unit, "certificate", table.difference
     )
+    return Lookup(ordinary_keys, ledger, source, change_with_at, sign)
 
 
-def _with_bare(context: Context, stated: str, series: object, space: Workspace) -> Context:
-    """A table that names no unit at all would follow each point's."""
-    if unit := context.ledger.read(units.parse_unit(stated)):
+def _with_column_unit(
+    context: Context, stated_unit: str, column: object, workspace: Workspace, subject: str
+) -> Context:
+    """Return the context for a column, whose numbers without a unit are in `stated_unit`.
+
+    A column that names no unit at all is read in the context's unit. It is refused if that differs
+    between calibration points, since the same numbers would then mean different things.
+    """
+    if unit := context.ledger.read(units.parse_unit(stated_unit)):
         return replace(context, unit=context.unit or unit, bare=unit)
-    first = space.first_units.setdefault((space.subject, context.key), context.unit)
-    if first.symbols != context.unit.symbols and not fit_data.unit_of(series, space):
+    first = workspace.first_units.setdefault((subject, context.key), context.unit)
+    if first.symbols != context.unit.symbols and not table_columns.unit_of(column, workspace):
         raise BudgetError(
             f"its bare numbers would be in {first.text or 'no unit'} at one point and in "
             f"{context.unit.text or 'no unit'} at another; give this key"
@@ -117,54 +173,80 @@ def _with_bare(context: Context, stated: str, series: object, space: Workspace) 
     return context
 
 
-def _is_difference(where: Measure) -> bool | None:
-    """A table is read at a temperature, unless that is small or has the name of a difference."""
-    if not where.terms:
+def _is_difference(position: Measure) -> bool | None:
+    """Return whether `at` is a difference on its scale, or None if that is not known.
+
+    Unless it is declared, a temperature counts as a point on its scale if it is large and does not
+    have the name of a difference.
+    """
+    if not position.terms:
         return None
-    if (term := where.terms[0]).declared:
+    term = position.terms[0]
+    if term.declared:
         return term.kind == "difference"
-    least = temperature_sizes.AMBIENT if where.unit.zero is None else temperature_sizes.SMALL
-    large = where.unit.is_temperature and term.kelvins >= least
-    return False if large and not term.named and term.kind != "difference" else None
+    threshold = temperature_sizes.AMBIENT if position.unit.zero is None else temperature_sizes.SMALL
+    is_large = position.unit.is_temperature and term.kelvins >= threshold
+    if is_large and not term.named and term.kind != "difference":
+        return False
+    return None
 
 
-def check_sign(
-    name: str, sign: int, indication: str, formulas: Mapping[str, tree.Node], space: Workspace
+def warn_of_wrong_sign(
+    name: str, sign: int, indication: str, trees: Mapping[str, tree.Node], workspace: Workspace
 ) -> None:
-    for node in (node for model in formulas.values() for node in tree.walk(model)):
-        terms = node.terms if isinstance(node, tree.Sum) else ()
-        signs = {term.name: way for way, term in terms if isinstance(term, tree.Name)}
-        if signs.get(name, 0) * signs.get(indication, 0) == -sign:
-            kind, operator = ("error", "-") if sign < 0 else ("correction", "+")
-            space.subject = name
-            space.warn(
-                "correction-sign",
-                f"it is the certificate's {kind}, but the model takes it the other way; to "
-                f"correct the indication, write {indication} {operator} {name}",
-            )
+    """Warn if a model adds a certificate's error to the indication, or subtracts its correction.
+
+    `sign` is the `Lookup.sign` of the input `name`, and `trees` are the budget's models.
+    """
+    kind = "error" if sign < 0 else "correction"
+    operator = "-" if sign < 0 else "+"
+    for model in trees.values():
+        for node in tree.walk(model):
+            if _relative_sign(node, name, indication) == -sign:
+                workspace.warn(
+                    name,
+                    "correction-sign",
+                    f"it is the certificate's {kind}, but the model takes it the other way; to "
+                    f"correct the indication, write {indication} {operator} {name}",
+                )
 
 
-def _check_keys(item: models.Input) -> None:
-    given = item.model_fields_set
-    sources = [key for key in ("table", "history", "from_") if key in given]
+def _relative_sign(node: tree.Node, first: str, second: str) -> int:
+    """Return +1 or -1 if a sum has both names as terms, with equal or opposite signs; else 0."""
+    if not isinstance(node, tree.Sum):
+        return 0
+    signs = {term.name: sign for sign, term in node.terms if isinstance(term, tree.Name)}
+    return signs.get(first, 0) * signs.get(second, 0)
+
+
+def _check_keys(keys: models.Input) -> None:
+    """Check that the input has exactly one source, and only the keys that go with it."""
+    stated = keys.model_fields_set
+    sources = [key for key in _KEYS_ALLOWED_BY_SOURCE if key in stated]
     if len(sources) != 1:
-        key = min(given & KEYS)
+        key = min(stated & LOOKUP_KEYS)
         raise BudgetError(Problem(f"`{key}` needs one of `table`, `from` and `history`", (key,)))
-    allowed = {"table": {"series"}, "from_": {"series", "against", "output"}}.get(sources[0], set())
-    for key in sorted(given & (_RIVALS | {"series", "against", "output"}) - allowed):
-        message = f"`{sources[0].rstrip('_')}` and `at` give the estimate; remove `{key}`"
+    source = sources[0]
+    forbidden = _RESTRICTED_KEYS - _KEYS_ALLOWED_BY_SOURCE[source]
+    if stated & forbidden:
+        key = min(stated & forbidden)
+        message = f"`{source.rstrip('_')}` and `at` give the estimate; remove `{key}`"
         raise BudgetError(Problem(message, (key,)))
-    if "at" not in given and sources != ["history"]:
+    if "at" not in stated and source != "history":
         raise BudgetError("say where the table is read, with `at`: an input, a helper or an amount")
 
 
-def _where(item: models.Input, formulas: Formulas, ledger: Ledger, space: Workspace) -> Measure:
-    if is_an_amount(item.at):
-        value, unit = amounts.quantity(item.at)
-        if item.table and not unit:
-            unit = units.parse_unit(item.table.x_unit) or fit_data.unit_of(item.table.x, space)
+def _measure_of_at(
+    keys: models.Input, formulas: Formulas, ledger: Ledger, workspace: Workspace
+) -> Measure:
+    """Return the formula and unit of `at`. A number without a unit is in that of the table's x."""
+    if is_an_amount(keys.at):
+        value, unit = amounts.quantity(keys.at)
+        if keys.table and not unit:
+            stated_unit = units.parse_unit(keys.table.x_unit)
+            unit = stated_unit or table_columns.unit_of(keys.table.x, workspace)
         return replace(measures.named("at", unit, value, fixed=True), node=Constant(value))
-    node = parse_model(str(item.at))
+    node = parse_model(str(keys.at))
     formulas.used.update(tree.names(node))
     return checked_models.check(
         node, checked_models.Wanted(), formulas.known, formulas.values, ledger
@@ -172,6 +254,7 @@ def _where(item: models.Input, formulas: Formulas, ledger: Ledger, space: Worksp
 
 
 def is_an_amount(written: object) -> bool:
+    """Return whether this is a number, with or without a unit, and not a name or a formula."""
     try:
         amounts.quantity(written)
     except BudgetError:
@@ -179,13 +262,16 @@ def is_an_amount(written: object) -> bool:
     return "*" not in str(written)
 
 
-def _plain(
-    item: models.Input, row: Row, unit: Unit, name: str, difference: bool | None
+def _as_ordinary_input(
+    keys: models.Input, row: Row, unit: Unit, component_name: str, difference: bool | None
 ) -> models.Input:
-    gone = {*KEYS, "from_", "output", "section"}
-    keys = {key: getattr(item, key) for key in item.model_fields_set - gone}
-    part = models.Component(name=name, standard=row.u, dof=row.dof)
-    keys |= {"value": row.value, "unit": unit.text, "components": [*item.components, part]}
+    """Replace the keys of the lookup by the row's value, and a component for its uncertainty."""
+    remaining = keys.model_fields_set - {*LOOKUP_KEYS, "from_", "output", "section"}
+    fields = {key: getattr(keys, key) for key in remaining}
+    component = models.Component(name=component_name, standard=row.u, dof=row.dof)
+    fields["value"] = row.value
+    fields["unit"] = unit.text
+    fields["components"] = [*keys.components, component]
     if difference is not None:
-        keys.setdefault("difference", difference)
-    return models.Input.model_validate(keys)
+        fields.setdefault("difference", difference)
+    return models.Input.model_validate(fields)

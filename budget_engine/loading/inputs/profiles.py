@@ -1,8 +1,9 @@
-"""Reading and writing instrument profiles."""
+"""Read and write instrument profiles, which describe how an instrument's readings scatter."""
 
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import yaml
 
@@ -12,7 +13,7 @@ from budget_engine.errors import BudgetError, Problems
 from budget_engine.loading.inputs import file_readings
 from budget_engine.loading.schema import models
 from budget_engine.loading.schema.key_errors import check_format, validated
-from budget_engine.loading.workspace import Workspace
+from budget_engine.loading.workspace import NO_SUBJECT, Workspace
 from budget_engine.loading.yaml import yaml_reader
 from budget_engine.model import sealed
 from budget_engine.tables import columns
@@ -23,57 +24,82 @@ _HEADING = """\
 # kurtosis is the excess; alpha is the fit α = a·ln n + b; quantiles are in sd from the mean.
 """
 
+# A profile outside these bounds is taken to be damaged. Quantiles are in standard deviations.
+_FEWEST_READINGS = 20
+_FEWEST_QUANTILES = 11
+_LARGEST_QUANTILE = 1e4
+
+
+class SeriesToProfile(NamedTuple):
+    """The readings to profile, where they came from, their unit, and any warnings."""
+
+    values: Floats
+    source: str
+    unit: str
+    notices: list[sealed.Notice]
+
 
 def text_of(profile: sealed.Profile) -> str:
+    """Return the YAML text of a profile's file."""
     data = profile.model_dump(mode="json", exclude_none=True)
     return _HEADING + yaml.safe_dump(
         data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=96
     )
 
 
-def series_in(
-    path: Path, written: Mapping[str, object]
-) -> tuple[Floats, str, str, list[sealed.Notice]]:
-    """The readings to profile, where they came from, their unit, and any warnings."""
-    given = {key: value for key, value in written.items() if value is not None}
-    keys, space = (
-        validated(models.SeriesKeys, given | {"file": str(path)}),
-        Workspace(Path()),
-    )
-    grid = space.grid(keys, keys.column)
-    found = columns.series(grid, keys.selection())
-    stated = found.evidence[found.evidence_of[0]].first_unit()
-    unit = units.parse_unit(keys.unit) if keys.unit else stated[0] if stated else units.PURE
+def series_in(path: Path, options: Mapping[str, object]) -> SeriesToProfile:
+    """Read the readings to profile. `options` are the keys that stand beside `file` in a budget."""
+    stated = {key: value for key, value in options.items() if value is not None}
+    keys = validated(models.SeriesKeys, stated | {"file": str(path)})
+    workspace = Workspace(Path())
+    grid = workspace.load_grid(keys, keys.column)
+    column = columns.series(grid, keys.selection())
+
+    unit_in_file = column.evidence[column.evidence_of[0]].first_unit()
+    if keys.unit:
+        unit = units.parse_unit(keys.unit)
+    elif unit_in_file:
+        unit = unit_in_file[0]
+    else:
+        unit = units.PURE
     context = amounts.Context(unit)
-    values = file_readings.converted(found, keys, grid, context, space)
-    space.pass_on(context.ledger)
-    return values, found.source, unit.text, space.notices
+    values = file_readings.converted_values(column, keys, grid, context, workspace, NO_SUBJECT)
+    workspace.warn_from_ledger(NO_SUBJECT, context.ledger)
+    return SeriesToProfile(values, column.source, unit.text, workspace.notices)
 
 
 def load(path: Path) -> sealed.Profile:
-    return _parsed(files.read_bytes(path, limits.YAML_BYTES), str(path))
+    """Read and check a profile's file."""
+    return _parse(files.read_bytes(path, limits.YAML_BYTES), str(path))
 
 
 @lru_cache(maxsize=16)
-def _parsed(content: bytes, name: str) -> sealed.Profile:
-    source, problems = yaml_reader.parse(content, name, Path()), Problems()
+def _parse(content: bytes, name: str) -> sealed.Profile:
+    """Parse and check a profile. It is cached, since many inputs and points may name one file."""
+    source = yaml_reader.parse(content, name, Path())
+    problems = Problems()
     problems.found += source.problems
     with problems.catch():
         check_format(source.data)
         profile = validated(sealed.Profile, {**source.data, "format": 1})
-        steps = profile.quantiles
-        for key, sound in {
-            "n": 20 <= profile.n <= limits.PLANNED_READINGS,
-            "sd": profile.sd > 0,
-            "autocorrelation": -1 <= profile.autocorrelation < 1,
-            "quantiles": len(steps) > 10
-            and list(steps) == sorted(steps)
-            and -1e4 < steps[0] < 0 < steps[-1] < 1e4,
-        }.items():
-            if not sound:
-                problems.add(
-                    "this cannot be right; make the profile again with `budget profile`", key
-                )
+        for key in _implausible_keys(profile):
+            problems.add("this cannot be right; make the profile again with `budget profile`", key)
     if problems.found:
         raise source.locate(BudgetError(*problems.found))
     return profile
+
+
+def _implausible_keys(profile: sealed.Profile) -> list[str]:
+    """Return the keys of a profile whose values cannot be right."""
+    quantiles = list(profile.quantiles)
+    is_plausible = {
+        "n": _FEWEST_READINGS <= profile.n <= limits.PLANNED_READINGS,
+        "sd": profile.sd > 0,
+        "autocorrelation": -1 <= profile.autocorrelation < 1,
+        "quantiles": (
+            len(quantiles) >= _FEWEST_QUANTILES
+            and quantiles == sorted(quantiles)
+            and -_LARGEST_QUANTILE < quantiles[0] < 0 < quantiles[-1] < _LARGEST_QUANTILE
+        ),
+    }
+    return [key for key in is_plausible if not is_plausible[key]]

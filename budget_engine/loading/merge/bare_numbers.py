@@ -23,41 +23,52 @@ _CODE = "unit-assumed"
 
 @dataclass
 class BareNumbers:
-    space: Workspace
+    workspace: Workspace
     first: dict[str, Unit] = field(default_factory=dict)  # by subject, where the budget has none
 
-    def laid_over(
-        self, base: Mapping[str, Any], own: Mapping[str, Any], written: Unit, here: Unit
+    def merge(
+        self,
+        subject: str,
+        base: Mapping[str, Any],
+        own: Mapping[str, Any],
+        written: Unit,
+        here: Unit,
     ) -> dict[str, Any]:
         """The keys at a point whose unit is `here`, of a budget whose own is `written`."""
         plain = overlay(base, own)
         if not here or written == here:
             return plain
-        scale = written or self.first.setdefault(self.space.subject, here)
-        named = measures.named_as_difference(self.space.subject)
+        scale = written or self.first.setdefault(subject, here)
+        named = measures.named_as_difference(subject)
         if not named and (doubt := share_on_another_scale(base, own, scale, here)):
-            self.space.warn("temperature", doubt)
+            self.workspace.warn(subject, "temperature", doubt)
         kept = overlay(with_unit(base, written or here), own)
         bare = [key for key in plain if key != "readings" and plain[key] != kept[key]]
         if not bare:
             return plain
-        return kept if self._keeps(listed(f"`{key}`" for key in bare), written, here) else plain
+        return (
+            kept
+            if self._keeps(subject, listed(f"`{key}`" for key in bare), written, here)
+            else plain
+        )
 
-    def _keeps(self, keys: str, written: Unit, here: Unit) -> bool:
-        subject = f"the numbers with no unit in {keys}"
+    def _keeps(self, subject: str, keys: str, written: Unit, here: Unit) -> bool:
+        numbers = f"the numbers with no unit in {keys}"
         remedy = "write each with its unit"
         if not written:
-            first = self.first.setdefault(self.space.subject, here)
+            first = self.first.setdefault(subject, here)
             if _factor(first, here) != 1:
                 message = f"count in {first.text} at one point and in {here.text} at another"
-                self.space.warn(_CODE, f"{subject} {message}; {remedy}")
+                self.workspace.warn(subject, _CODE, f"{numbers} {message}; {remedy}")
             return False
         if (factor := _factor(written, here)) is None:
             message = f"were written under {written.text}, but count in {here.text} at a point"
-            self.space.warn(_CODE, f"{subject} {message}; give that point its own")
+            self.workspace.warn(subject, _CODE, f"{numbers} {message}; give that point its own")
         elif factor != 1:
             message = f"stay in {written.text} where a point is in {here.text}"
-            self.space.warn(_CODE, f"{subject} {message}; to say so yourself, {remedy}")
+            self.workspace.warn(
+                subject, _CODE, f"{numbers} {message}; to say so yourself, {remedy}"
+            )
         return factor is not None
 
 

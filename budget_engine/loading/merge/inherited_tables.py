@@ -113,4 +113,4 @@ def _axis_unit(fit: Keys, axis: str) -> Unit:
         return stated
     if isinstance(series := fit.get(axis), Mapping):
         return stated_unit(series)
-    return readings.unit_written(series) if isinstance(series, list | str) else PURE
+    return readings.unit_of_first(series) if isinstance(series, list | str) else PURE

@@ -1,6 +1,6 @@
-"""The helpers and outputs of one case: their formulas, in their units."""
+"""Parses the formulas of the helpers and outputs of one case, and checks their units."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
 from budget_engine.expression.functions import CONSTANTS, FUNCTIONS
 from budget_engine.expression.parser import parse_equation, parse_model
-from budget_engine.loading.inputs.fits import Fitted
+from budget_engine.loading.inputs.fits import SolvedFit
 from budget_engine.loading.outputs import equations, line_uses
 from budget_engine.loading.schema import models
 from budget_engine.loading.workspace import Workspace
@@ -20,119 +20,151 @@ from budget_engine.unit_check.measures import Measure
 from budget_engine.units import units
 from budget_engine.units.ledger import Ledger
 
-_CANCELLED = 0.05
+# A sum looks like an error of indication if it is less than this fraction of its largest term.
+_SMALL_DIFFERENCE = 0.05
+_MAX_UNKNOWN_NAMES = 20  # that are reported for one formula
 
 
 @dataclass
 class Outputs:
-    """`known` and `values` hold the inputs, and gain each formula as it is added.
-
-    `declared` has every name, also of inputs and outputs that hold a mistake.
-    """
+    """The helpers and outputs of one case. Call `add` for each, after its `dependencies`."""
 
     items: Mapping[str, models.Helper]
-    declared: Collection[str]
-    space: Workspace
+    declared: Collection[str]  # every name in the budget, even if its entry has a mistake
+    workspace: Workspace
     problems: Problems
-    known: dict[str, Measure] = field(default_factory=dict)
+    fits: Sequence[SolvedFit] = ()
+    # These two have every quantity that has been sealed so far, including the inputs.
+    measures: dict[str, Measure] = field(default_factory=dict)
     values: dict[str, float] = field(default_factory=dict)
-    found: dict[str, sealed.Output] = field(default_factory=dict)
-    fits: Sequence[Fitted] = ()
-    errors: set[str] = field(default_factory=set)  # those that look like errors of indication
+    sealed_formulas: dict[str, sealed.Output] = field(default_factory=dict)
+    errors_of_indication: set[str] = field(default_factory=set)  # as far as the formulas show
 
     def __post_init__(self) -> None:
         self.trees: dict[str, tree.Node] = {}
-        self.needs: dict[str, list[str]] = {}
-        for name, item in self.items.items():
-            with self.catch(name):
-                self.trees[name] = _parsed(item)
-                called = (n for n in tree.functions(self.trees[name]) if n in self.declared)
-                names = [*tree.names(self.trees[name]), *(n for n in called if n not in FUNCTIONS)]
-                self.needs[name] = [n for n in names if not (item.solve and n == name)]
+        self.dependencies: dict[str, list[str]] = {}
+        for name, keys in self.items.items():
+            with self._catch(name):
+                self.trees[name] = _parse(keys)
+                self.dependencies[name] = self._dependencies_of(name, keys)
+
+    def _dependencies_of(self, name: str, keys: models.Helper) -> list[str]:
+        """Name the quantities and fits in a formula. The unknown of an equation is left out."""
+        names = list(tree.names(self.trees[name]))
+        for function in tree.functions(self.trees[name]):
+            if function in self.declared and function not in FUNCTIONS:
+                names.append(function)
+        if keys.solve:
+            return [other for other in names if other != name]
+        return names
 
     @contextmanager
-    def catch(self, name: str) -> Iterator[None]:
+    def _catch(self, name: str) -> Iterator[None]:
+        """Gather the mistakes inside the block, under the key of this helper or output."""
         is_output = isinstance(self.items[name], models.Output)
         with self.problems.catch("outputs" if is_output else "let", name):
             yield
 
+    def has_all(self, names: Iterable[str]) -> bool:
+        """Return whether all of these names that the budget declares have been sealed."""
+        return all(name in self.measures for name in names if name in self.declared)
+
     def add(self, name: str) -> None:
-        """After all that it needs. It is passed over if one of those holds a mistake."""
-        item, needs = self.items[name], self.needs[name]
-        with self.catch(name):
-            if unknown := [n for n in needs if n not in self.declared and n not in CONSTANTS]:
-                key = "solve" if item.solve else "model"
-                raise BudgetError(*(Problem(self._unknown(name, n), (key,)) for n in unknown[:20]))
-            if all(need in self.known for need in needs if need in self.declared):
-                self.found[name] = self._one(name, item, self.trees[name])
+        """Seal a helper or an output. It is skipped if one of its dependencies has a mistake."""
+        with self._catch(name):
+            self._refuse_unknown_names(name)
+            if self.has_all(self.dependencies[name]):
+                self.sealed_formulas[name] = self._seal(name, self.items[name], self.trees[name])
 
-    def _unknown(self, name: str, need: str) -> str:
+    def _refuse_unknown_names(self, name: str) -> None:
+        """Raise an error for the names in a formula that are neither declared nor constants."""
+        unknown = [
+            other
+            for other in self.dependencies[name]
+            if other not in self.declared and other not in CONSTANTS
+        ]
+        if not unknown:
+            return
+        key = "solve" if self.items[name].solve else "model"
         has_units = any(isinstance(node, tree.Quantity) for node in tree.walk(self.trees[name]))
-        return unknown_name(need, self.declared, has_units)
+        problems = [
+            Problem(unknown_name(other, self.declared, has_units), (key,))
+            for other in unknown[:_MAX_UNKNOWN_NAMES]
+        ]
+        raise BudgetError(*problems)
 
-    def _one(self, name: str, item: models.Helper, model: tree.Node) -> sealed.Output:
-        ledger, self.space.subject = Ledger(), name
+    def _seal(self, name: str, keys: models.Helper, model: tree.Node) -> sealed.Output:
+        """Check a formula's units, store its measure and value, and return its sealed form."""
+        ledger = Ledger()
         with at("unit"):
-            unit = None if item.unit is None else ledger.read(units.parse_unit(item.unit))
-        tolerance = item.tolerance if isinstance(item, models.Output) else None
-        is_error = bool(tolerance and tolerance.within is not None) or measures.named_as_difference(
-            name
-        )
+            unit = None if keys.unit is None else ledger.read(units.parse_unit(keys.unit))
+        is_error = _is_declared_as_error(name, keys)
         wanted = checked_models.Wanted(
-            unit, measures.kind_of(item.difference), "difference" if is_error else None
+            unit, measures.kind_of(keys.difference), "difference" if is_error else None
         )
-        if item.solve:
-            found = equations.solved(
-                name, item, model, wanted, self.known, self.values, ledger, self.space.draft
+        if keys.solve:
+            measure = equations.check_and_solve(
+                name, keys, model, wanted, self.measures, self.values, ledger, self.workspace.draft
             )
         else:
             with at("model"):
-                found = checked_models.check(model, wanted, self.known, self.values, ledger)
-        self.values[name], self.known[name] = self._value(found.node), found.renamed(name)
-        if is_error or self._cancels(found.node):
-            self.errors.add(name)
-        empirical.check_scales(model, self.known, self.values, ledger)
-        line_uses.note(found.node, self.fits, self.values, ledger)
-        self.space.pass_on(ledger)
+                measure = checked_models.check(model, wanted, self.measures, self.values, ledger)
+
+        self.values[name] = self._value(measure.node)
+        self.measures[name] = measure.renamed(name)
+        if is_error or self._is_small_difference(measure.node):
+            self.errors_of_indication.add(name)
+        empirical.check_scales(model, self.measures, self.values, ledger)
+        line_uses.check(measure.node, self.fits, self.values, ledger)
+        self.workspace.warn_from_ledger(name, ledger)
         return sealed.Output(
-            model=item.model or item.solve,
-            formula=tree.unparse(found.node),
-            unit=found.unit.text,
-            description=item.description,
+            model=keys.model or keys.solve,
+            formula=tree.unparse(measure.node),
+            unit=measure.unit.text,
+            description=keys.description,
             conversions=ledger.conversions,
-            unwrap="atan2" in tree.functions(found.node),
-            responses=[] if item.solve else list(dict.fromkeys(ledger.responses)),
-            helper=not isinstance(item, models.Output),
+            unwrap="atan2" in tree.functions(measure.node),
+            responses=[] if keys.solve else list(dict.fromkeys(ledger.responses)),
+            helper=not isinstance(keys, models.Output),
         )
 
     def _value(self, node: tree.Node) -> float:
         return float(evaluate(node, self.values.__getitem__))
 
-    def _cancels(self, node: tree.Node) -> bool:
-        """Whether it is a small difference of large numbers, as an error of indication is."""
+    def _is_small_difference(self, node: tree.Node) -> bool:
+        """Return whether a formula is a small difference of large numbers, or a multiple of one."""
         match node:
             case tree.Name(name):
-                return name in self.errors
+                return name in self.errors_of_indication
             case tree.Sum(terms):
-                largest = max((term for _, term in terms), key=lambda t: abs(self._value(t)))
-                small = abs(self._value(node)) < _CANCELLED * abs(self._value(largest))
-                return small or self._cancels(largest)
+                largest = max((term for _, term in terms), key=lambda term: abs(self._value(term)))
+                if abs(self._value(node)) < _SMALL_DIFFERENCE * abs(self._value(largest)):
+                    return True
+                return self._is_small_difference(largest)
             case tree.Product(factors):
-                return any(way > 0 and self._cancels(factor) for way, factor in factors)
+                numerator = [factor for power, factor in factors if power > 0]
+                return any(self._is_small_difference(factor) for factor in numerator)
             case tree.Call("abs", (argument,)):
-                return self._cancels(argument)
+                return self._is_small_difference(argument)
         return False
 
 
-def _parsed(item: models.Helper) -> tree.Node:
-    """A model, or an equation's left side less its right."""
-    if bool(item.model) == bool(item.solve):
+def _is_declared_as_error(name: str, keys: models.Helper) -> bool:
+    """Return whether the name, or a tolerance `within`, shows that a quantity is a difference."""
+    if isinstance(keys, models.Output) and keys.tolerance and keys.tolerance.within is not None:
+        return True
+    return measures.named_as_difference(name)
+
+
+def _parse(keys: models.Helper) -> tree.Node:
+    """Return the tree of a model. For an equation, return its left side minus its right side."""
+    if bool(keys.model) == bool(keys.solve):
         raise BudgetError(Problem("give `model`, or else `solve` with an equation", ("model",)))
-    if item.solve:
+    if keys.solve:
         with at("solve"):
-            left, right = parse_equation(item.solve)
+            left, right = parse_equation(keys.solve)
         return tree.Sum(((1, left), (-1, right)))
-    if item.near is not None:
+    if keys.near is not None:
         raise BudgetError(Problem("`near` belongs with `solve`; remove it", ("near",)))
     with at("model"):
-        return parse_model(item.model)
+        return parse_model(keys.model)

@@ -1,208 +1,285 @@
-"""The inputs of one case. Their estimates come first, and then the amounts that name estimates."""
+"""Seals the inputs of one case.
+
+An amount may be a formula that names other quantities, as in `standard: 0.001 * load`. So this
+takes two passes. `add` finds each input's estimate. `finish` then seals again each input whose
+amounts had to wait for those estimates.
+"""
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import combinations
 
-from budget_engine.errors import BudgetError, Problems, at, listed, suggest
+from budget_engine.errors import BudgetError, at, listed, suggest
 from budget_engine.expression import tree
 from budget_engine.loading.certificate import equipment
-from budget_engine.loading.inputs import estimates, known, lookups, own_laws
-from budget_engine.loading.inputs.known import Known
-from budget_engine.loading.ordering import in_order
+from budget_engine.loading.inputs import (
+    checked_inputs,
+    correlations,
+    counts_and_samples,
+    estimates,
+    lookups,
+)
+from budget_engine.loading.inputs.checked_inputs import CheckedInput
+from budget_engine.loading.inputs.fit_data import fit_name
+from budget_engine.loading.inputs.fits import SolvedFit
+from budget_engine.loading.ordering import evaluation_order
 from budget_engine.loading.outputs.definitions import Outputs
 from budget_engine.loading.points.point_keys import PointKeys
 from budget_engine.loading.schema import models
 from budget_engine.loading.upstream.chains import Chain
 from budget_engine.model import sealed
-from budget_engine.unit_check import formulas
-from budget_engine.unit_check.formulas import Formulas
+from budget_engine.unit_check.formulas import Formulas, is_plain_value, parsed
 from budget_engine.units.amounts import OWN_VALUE, Context, conversion
 from budget_engine.units.units import Unit
 
 
-@dataclass
 class CaseInputs:
-    """`unchanged` keeps, from point to point, the inputs that are as the budget gives them."""
+    """The inputs of one case. Their measures and values are stored in `outputs` too.
 
-    keys: PointKeys
-    point: models.Point
-    outputs: Outputs
-    chain: Chain
-    pack: int
-    unchanged: dict[str, Known]
-    found: dict[str, Known] = field(default_factory=dict)
-    used: set[str] = field(default_factory=set)
-    by_formula: set[str] = field(default_factory=set)  # those whose estimate or amounts are one
+    `unchanged` is shared by all points. It has the inputs that are just as the budget gives them,
+    so that each of those is sealed only once.
+    """
 
-    responses: dict[str, str] = field(default_factory=dict)  # for each, its fit's first coefficient
-    sources: dict[str, object] = field(default_factory=dict)  # of those that are looked up
-    signs: dict[str, int] = field(default_factory=dict)  # with which those correct their `at`
+    def __init__(
+        self,
+        point_keys: PointKeys,
+        point: models.Point,
+        outputs: Outputs,
+        chain: Chain,
+        pack: int,
+        unchanged: dict[str, CheckedInput],
+    ) -> None:
+        self.spec = point_keys.spec
+        self.point_keys = point_keys
+        self.point = point
+        self.outputs = outputs
+        self.workspace = outputs.workspace
+        self.problems = outputs.problems
+        self.chain = chain
+        self.pack = pack
+        self.unchanged = unchanged
 
-    def __post_init__(self) -> None:
-        self.items: dict[str, tuple[models.Input, Unit]] = {}
-        self.waiting: dict[str, set[str]] = {}
-        for name in self.keys.spec.inputs:
-            self.outputs.space.subject = name
+        self.items: dict[str, models.Input] = {}  # the keys of each input at this point
+        self.checked: dict[str, CheckedInput] = {}
+        self.used: set[str] = set()  # the names that the inputs' formulas mention
+        self.with_formulas: set[str] = set()  # the inputs that have a formula in some key
+        # For each input with `pooled: {fit: …}`, the name of that fit's first coefficient.
+        self.responses: dict[str, str] = {}
+        self._lookups: dict[str, lookups.Lookup] = {}  # for the inputs with a table or a history
+        self._readings_units: dict[str, Unit] = {}
+        self._waiting: dict[str, set[str]] = {}  # the names that each input's amounts wait for
+
+        for name in self.spec.inputs:
             with self.problems.catch("inputs", name):
-                self.items[name] = self.keys.input(name, self.point)
+                self.items[name], self._readings_units[name] = point_keys.input(name, point)
                 with at("equipment"):
-                    self.outputs.space.equipment += equipment.seal(self.items[name][0].equipment)
-        self.needs = {n: _needs(item, self.outputs.declared) for n, (item, _) in self.items.items()}
+                    self.workspace.equipment += equipment.seal(self.items[name].equipment)
+        self.dependencies = {
+            name: _dependencies_of_estimate(keys, outputs.declared)
+            for name, keys in self.items.items()
+        }
 
-    @property
-    def problems(self) -> Problems:
-        return self.outputs.problems
-
-    def put(self, name: str, one: Known) -> None:
-        self.found[name] = one
-        self.outputs.known[name], self.outputs.values[name] = one.measure, one.value
+    def store(self, name: str, checked: CheckedInput) -> None:
+        """Make a sealed input available to the formulas that follow."""
+        self.checked[name] = checked
+        self.outputs.measures[name] = checked.measure
+        self.outputs.values[name] = checked.value
 
     def add(self, name: str) -> None:
-        """After all that its estimate needs. It is passed over if one of those holds a mistake."""
+        """Seal an input, after its dependencies. It is skipped if one of those has a mistake."""
         if name in self.unchanged and name not in self.point.inputs:
-            self.put(name, self.unchanged[name])
-        elif all(need in self.outputs.known for need in self.needs[name]):
-            with self.problems.catch("inputs", name):
-                self.put(name, self._sealed(name, None))
-                self._check_estimate(name)
-                if self.point.name and not estimates.unit_of(self.items[name][0]):
-                    self.keys.check_derived(name, self.point, self.found[name].measure.unit)
-                if name not in {
-                    *self.point.inputs,
-                    *self.by_formula,
-                    *self.responses,
-                    *self.sources,
-                }:
-                    self.unchanged[name] = self.found[name]
+            self.store(name, self.unchanged[name])
+            return
+        if not all(other in self.outputs.measures for other in self.dependencies[name]):
+            return
+        with self.problems.catch("inputs", name):
+            self.store(name, self._seal(name, estimate=None))
+            self._warn_if_value_drops_uncertainty(name)
+            if self.point.name and not estimates.unit_of(self.items[name]):
+                unit = self.checked[name].measure.unit
+                self.point_keys.check_derived_unit(name, self.point, unit)
+            may_vary = (self.point.inputs, self.with_formulas, self.responses, self._lookups)
+            if not any(name in names for names in may_vary):
+                self.unchanged[name] = self.checked[name]
 
     def finish(self) -> None:
-        outputs = self.outputs
-        for name, needs in self.waiting.items():
-            sound = all(n in outputs.known for n in needs if n in outputs.declared)
-            if name in self.found and sound:
+        """Seal again the inputs whose amounts name estimates, now that all estimates are known."""
+        for name, awaited in self._waiting.items():
+            if name in self.checked and self.outputs.has_all(awaited):
                 with self.problems.catch("inputs", name):
-                    self.found[name] = self._sealed(name, self.found[name].value)
+                    self.checked[name] = self._seal(name, estimate=self.checked[name].value)
 
-    def check_sources(self, stated: list[sealed.Correlation]) -> None:
-        """Two values from one certificate are correlated, by an amount that it does not give."""
-        items = {name: item for name, (item, _) in self.items.items()}
-        linked = {name: item.from_ for name, item in items.items() if name not in self.sources}
-        linked |= {fit.item.name or fit.item.slope: fit.item.from_ for fit in self.outputs.fits}
-        for one, other in combinations(self.sources, 2):
-            if self.sources[one] == self.sources[other] and not any(
-                {one, other} <= {*entry.between} for entry in stated
-            ):
-                remedy = f"state their correlation, as in {{between: [{one}, {other}], r: 1}}"
-                self._warn_of_source(one, other, f"{remedy}, or fit a curve")
-        for one in self.sources:
-            for other in (n for n, file in linked.items() if file and file == items[one].from_):
-                remedy = "take both from a fit over that budget, or by `point` without `at`"
-                self._warn_of_source(one, other, remedy)
-        own_laws.check_pairs(items, stated, self.outputs.space)
-        for name, sign in self.signs.items():
-            lookups.check_sign(
-                name, sign, str(items[name].at), self.outputs.trees, self.outputs.space
-            )
+    def _seal(self, name: str, estimate: float | None) -> CheckedInput:
+        """Seal one input. `estimate` is None in the first pass, and its result in the second."""
+        outputs = self.outputs
+        formulas = Formulas(outputs.measures, outputs.values, outputs.declared, self.spec.outputs)
+        formulas.own = estimate
+        formulas.ready = estimate is not None
+        formulas.draft = self.workspace.draft
 
-    def check_frozen(self, gross: str) -> None:
-        """A formula's amount is a number, which cannot follow the count to a detection limit."""
-        reached = {gross}
-        for name in in_order(self.outputs.needs)[0]:
-            reached |= {name} if reached & set(self.outputs.needs.get(name, ())) else set()
-        for name, used in self.waiting.items():
-            if used & reached or (name == gross and used & set(OWN_VALUE)):
-                self.outputs.space.subject = name
-                self.outputs.space.warn(
-                    "not-propagated",
-                    f"its uncertainty is taken at this count of {gross}, also for the threshold "
-                    "and "
-                    f"the detection limit; make it a component of {gross}, as in '2 % of value'",
-                )
-
-    def _warn_of_source(self, one: str, other: str, remedy: str) -> None:
-        self.outputs.space.subject = one
-        message = f"it and {other} rest on one calibration, but count as independent; {remedy}"
-        self.outputs.space.warn("same-source", message)
-
-    def _sealed(self, name: str, value: float | None) -> Known:
-        (item, bare), outputs, space = self.items[name], self.outputs, self.outputs.space
-        given = Formulas(outputs.known, outputs.values, outputs.declared, self.keys.spec.outputs)
-        given.own, given.ready, given.draft = value, value is not None, space.draft
-        space.subject = name
-        looked_up = None
-        if item.model_fields_set & lookups.KEYS:
-            looked_up = lookups.look_up(name, item, given, self.chain, space)
-            item, self.sources[name] = looked_up.item, looked_up.source
-            self.signs |= {name: looked_up.sign} if looked_up.sign else {}
-        if item.pooled and item.pooled.fit:
-            item = self._like_a_fit(name, item, bare, given)
-        if item.from_ is not None:
-            one = known.of_link(name, item, self.chain, space, given)
+        keys = self.items[name]
+        lookup = None
+        if keys.model_fields_set & lookups.LOOKUP_KEYS:
+            lookup = lookups.look_up(name, keys, formulas, self.chain, self.workspace)
+            self._lookups[name] = lookup
+            keys = lookup.keys
+        if keys.pooled and keys.pooled.fit:
+            keys = self._with_scatter_of_fit(name, keys, formulas)
+        if keys.from_ is None:
+            checked = self._seal_with_own_estimate(name, keys, formulas)
         else:
-            one = known.of_estimate(name, item, self.keys.spec.policy, space, bare, given)
-            if self.pack:
-                one = replace(one, item=one.item.model_copy(update={"pack": self.pack}))
-            if self.chain.packs[self.pack :]:
-                one = known.by_rules(one, self.chain.packs[self.pack])
-        one = looked_up.added_to(one) if looked_up else one
-        self.used |= given.used - {name}
-        if given.used or given.waiting:
-            self.by_formula.add(name)
-        if given.waiting:
-            self.waiting[name] = given.used
-        return one
-
-    def _like_a_fit(
-        self, name: str, item: models.Input, bare: Unit, given: Formulas
-    ) -> models.Input:
-        """With the fit's scatter as its pooled sd."""
-        assert item.pooled
-        fits = {n: fit for fit in self.outputs.fits for n in (fit.item.slope, fit.item.name) if n}
-        with at("pooled", "fit"):
-            if item.pooled.model_fields_set != {"fit"} or item.readings is None:
-                raise BudgetError("`fit` stands alone under `pooled`, for an input with `readings`")
-            if not (fit := fits.get(item.pooled.fit or "")):
-                raise BudgetError(f"no fit has that name; {suggest(item.pooled.fit, fits)}")
-            if fit.line:
-                raise BudgetError("give that fit a `name` too, and name it here")
-        plain = models.Input.model_validate(
-            {k: getattr(item, k) for k in item.model_fields_set - {"pooled"}}
-        )
-        one = known.of_estimate(
-            name, plain, None, replace(self.outputs.space, notices=[]), bare, given
-        )
-        with at("pooled", "fit"):
-            unit = fit.y.unit
-            factor, offset = conversion(
-                one.measure.unit,
-                one.value,
-                Context(unit, difference=fit.y.kind == "difference" if fit.y.kind else None),
+            checked = checked_inputs.from_upstream_budget(
+                name, keys, self.chain, self.workspace, formulas
             )
-            sd, dof = fit.scatter(one.value * factor + offset)
+        if lookup:
+            checked = lookup.complete(checked)
+
+        self.used |= formulas.used - {name}
+        if formulas.used or formulas.waiting:
+            self.with_formulas.add(name)
+        if formulas.waiting:
+            self._waiting[name] = formulas.used
+        return checked
+
+    def _seal_with_own_estimate(
+        self, name: str, keys: models.Input, formulas: Formulas
+    ) -> CheckedInput:
+        """Seal an input that is not from another budget, and give it this file's rule pack."""
+        checked = checked_inputs.of_estimate(
+            name, keys, self.spec.policy, self.workspace, name, self._readings_units[name], formulas
+        )
+        if self.pack:
+            checked = replace(checked, item=checked.item.model_copy(update={"pack": self.pack}))
+        if self.pack < len(self.chain.packs):  # The pack is missing if it has a mistake.
+            checked = checked_inputs.with_estimate_from_rules(checked, self.chain.packs[self.pack])
+        return checked
+
+    def _with_scatter_of_fit(
+        self, name: str, keys: models.Input, formulas: Formulas
+    ) -> models.Input:
+        """Replace `pooled: {fit: …}` by the sd and the degrees of freedom of that fit's points."""
+        with at("pooled", "fit"):
+            fit = self._fit_under_pooled(keys)
+        # The fit's scatter may depend on the size of the response, so find the estimate first.
+        # Its warnings are dropped here, because they arise again when the input is sealed.
+        without_pooled = models.Input.model_validate(
+            {key: getattr(keys, key) for key in keys.model_fields_set - {"pooled"}}
+        )
+        silent = replace(self.workspace, notices=[])
+        response = checked_inputs.of_estimate(
+            name, without_pooled, None, silent, name, self._readings_units[name], formulas
+        )
+        with at("pooled", "fit"):
+            is_difference = fit.y.kind == "difference" if fit.y.kind else None
+            y_context = Context(fit.y.unit, difference=is_difference)
+            factor, offset = conversion(response.measure.unit, response.value, y_context)
+            sd, dof = fit.scatter_at(response.value * factor + offset)
         self.responses[name] = fit.curve.coefficients[0]
         pooled = models.Pooled.model_validate({"sd": sd / factor, "dof": dof or math.inf})
-        return item.model_copy(update={"pooled": pooled})
+        return keys.model_copy(update={"pooled": pooled})
 
-    def _check_estimate(self, name: str) -> None:
-        value = formulas.parsed(self.items[name][0].value, self.outputs.declared)
-        needs = [need for need in self.needs[name] if value and need in tree.names(value)]
-        if uncertain := [need for need in needs if not self.outputs.known[need].fixed]:
-            self.outputs.space.warn(
+    def _fit_under_pooled(self, keys: models.Input) -> SolvedFit:
+        """Return the fit that `pooled: {fit: …}` names, by its name or by that of its slope."""
+        assert keys.pooled and keys.pooled.fit
+        if keys.pooled.model_fields_set != {"fit"} or keys.readings is None:
+            raise BudgetError("`fit` stands alone under `pooled`, for an input with `readings`")
+        fits_by_name = {}
+        for fit in self.outputs.fits:
+            for name in (fit.keys.slope, fit.keys.name):
+                if name:
+                    fits_by_name[name] = fit
+        if keys.pooled.fit not in fits_by_name:
+            raise BudgetError(f"no fit has that name; {suggest(keys.pooled.fit, fits_by_name)}")
+        fit = fits_by_name[keys.pooled.fit]
+        if fit.plain_line:
+            raise BudgetError("give that fit a `name` too, and name it here")
+        return fit
+
+    def _warn_if_value_drops_uncertainty(self, name: str) -> None:
+        """Warn if `value` is a formula of uncertain quantities, since only estimates enter it."""
+        formula = parsed(self.items[name].value, self.outputs.declared)
+        if not formula:
+            return
+        uncertain = [
+            other
+            for other in self.dependencies[name]
+            if other in tree.names(formula) and not self.outputs.measures[other].fixed
+        ]
+        if uncertain:
+            self.workspace.warn(
+                name,
                 "not-propagated",
                 f"its `value` takes {listed(uncertain)} at the estimate, without the uncertainty; "
                 "to count that, put the formula under `let`",
             )
 
+    def warn_of_common_sources(self, stated: list[sealed.Correlation]) -> None:
+        """Warn of inputs that have one source but count as independent, and of a wrong sign.
 
-def _needs(item: models.Input, declared: Collection[str]) -> list[str]:
-    """The names that an estimate rests on."""
-    limits = (end for part in (item, *item.components) for end in part.limits or ())
-    written = [
-        text for text in (item.value, *limits) if not formulas.is_plain_value(text, declared)
-    ]
-    if item.at is not None and not item.history and not lookups.is_an_amount(item.at):
-        written.append(item.at)
-    nodes = filter(None, (formulas.parsed(text, declared) for text in written))
-    return [name for node in nodes for name in tree.names(node) if name in declared]
+        Two values from one certificate are correlated, by an amount that it does not state.
+        """
+        for first, second in combinations(self._lookups, 2):
+            same_source = self._lookups[first].source == self._lookups[second].source
+            if same_source and not correlations.is_stated(first, second, stated):
+                remedy = f"state their correlation, as in {{between: [{first}, {second}], r: 1}}"
+                self._warn_of_common_source(first, second, f"{remedy}, or fit a curve")
+
+        upstream_files = {
+            name: keys.from_ for name, keys in self.items.items() if name not in self._lookups
+        }
+        for fit in self.outputs.fits:
+            upstream_files[fit_name(fit.keys)] = fit.keys.from_
+        for name in self._lookups:
+            for other, file in upstream_files.items():
+                if file and file == self.items[name].from_:
+                    remedy = "take both from a fit over that budget, or by `point` without `at`"
+                    self._warn_of_common_source(name, other, remedy)
+
+        counts_and_samples.warn_of_correlated_samples(self.items, stated, self.workspace)
+        for name, lookup in self._lookups.items():
+            if lookup.sign:
+                indication = str(self.items[name].at)
+                trees = self.outputs.trees
+                lookups.warn_of_wrong_sign(name, lookup.sign, indication, trees, self.workspace)
+
+    def _warn_of_common_source(self, name: str, other: str, remedy: str) -> None:
+        message = f"it and {other} rest on one calibration, but count as independent; {remedy}"
+        self.workspace.warn(name, "same-source", message)
+
+    def warn_of_amounts_that_depend_on(self, gross: str) -> None:
+        """Warn of each uncertainty that is a formula of the gross count of a detection limit.
+
+        The limit is found by varying that count. But a formula in an amount has been sealed as a
+        number, so it stays as it is.
+        """
+        dependencies = self.outputs.dependencies
+        affected = {gross}
+        for name in evaluation_order(dependencies).names:
+            if affected.intersection(dependencies[name]):
+                affected.add(name)
+        for name, awaited in self._waiting.items():
+            names_own_count = name == gross and awaited.intersection(OWN_VALUE)
+            if awaited & affected or names_own_count:
+                self.workspace.warn(
+                    name,
+                    "not-propagated",
+                    f"its uncertainty is taken at this count of {gross}, also for the threshold "
+                    f"and the detection limit; make it a component of {gross}, as in "
+                    "'2 % of value'",
+                )
+
+
+def _dependencies_of_estimate(keys: models.Input, declared: Collection[str]) -> list[str]:
+    """Name the quantities in the formulas that give an estimate: `value`, `limits` and `at`."""
+    candidates = [keys.value]
+    for source in (keys, *keys.components):
+        candidates += source.limits or ()
+    texts = [text for text in candidates if not is_plain_value(text, declared)]
+    if keys.at is not None and not keys.history and not lookups.is_an_amount(keys.at):
+        texts.append(keys.at)
+    names = []
+    for text in texts:
+        if formula := parsed(text, declared):
+            names += [name for name in tree.names(formula) if name in declared]
+    return names

@@ -1,4 +1,4 @@
-"""Setting one key in a budget's text, with its comments and its layout left as they are."""
+"""Sets one key in the text of a budget, and leaves its comments and its layout as they are."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,12 +14,18 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def with_key(text: str, keys: Keys, value: str, in_place_of: str = "") -> str:
-    """`value` is YAML on one line. The result is read back, and must differ in that key alone."""
-    wanted = _changed(_read(text), keys, _read(f"value: {value}")["value"], in_place_of)
-    for reading in (text, *yaml_repair.readings_of(text)):
+    """Return the text with `value`, which is YAML on one line, at the place that `keys` leads to.
+
+    `in_place_of` names a key beside it that is to be removed. The new text is read back, and is
+    only returned if nothing else has changed.
+    """
+    new_value = _read(f"value: {value}")["value"]
+    expected = _data_with_key(_read(text), keys, new_value, in_place_of)
+    for version in (text, *yaml_repair.repaired_versions(text)):
         with suppress(yaml.YAMLError, BudgetError, LookupError):
-            edited = _set(reading, yaml.compose(reading, _LOADER), keys, value, in_place_of)
-            if _read(edited) == wanted:
+            root = yaml.compose(version, _LOADER)
+            edited = _text_with_key(version, root, keys, value, in_place_of)
+            if _read(edited) == expected:
                 return edited
     raise BudgetError(f"this could not be placed safely; type it in yourself: {keys[-1]}: {value}")
 
@@ -28,55 +34,80 @@ def _read(text: str) -> Any:
     return yaml_reader.parse(text.encode(), "the budget", Path()).data
 
 
-def _changed(data: Any, keys: Keys, value: object, rival: str) -> Any:
+def _data_with_key(data: Any, keys: Keys, value: object, in_place_of: str) -> Any:
+    """Return a copy of the data with the change made. An index just past a list's end appends."""
     if not keys:
         return value
-    if isinstance(data, list) and keys == (len(data),):
-        return [*data, value]
+    key = keys[0]
+    inner_keys = keys[1:]
     if isinstance(data, list):
+        if keys == (len(data),):
+            return [*data, value]
         return [
-            _changed(x, keys[1:], value, rival) if i == keys[0] else x for i, x in enumerate(data)
+            _data_with_key(item, inner_keys, value, in_place_of) if index == key else item
+            for index, item in enumerate(data)
         ]
-    own = data if isinstance(data, Mapping) else {}
-    kept = {key: item for key, item in own.items() if keys[1:] or key != rival}
-    return kept | {keys[0]: _changed(own.get(keys[0]), keys[1:], value, rival)}
+    entries = dict(data) if isinstance(data, Mapping) else {}
+    new_entry = _data_with_key(entries.get(key), inner_keys, value, in_place_of)
+    if not inner_keys:
+        entries.pop(in_place_of, None)
+    entries[key] = new_entry
+    return entries
 
 
-def _end(node: Any) -> int:
-    """A block's own mark lies past the comments that follow it."""
-    if isinstance(node, yaml.ScalarNode) or node.flow_style:
-        return int(node.end_mark.index)
-    last = node.value[-1]
-    return _end(last[1] if isinstance(node, yaml.MappingNode) else last)
-
-
-def _nested(keys: Keys, value: str) -> str:
-    return f"{keys[0]}: {{{_nested(keys[1:], value)}}}" if keys[1:] else f"{keys[0]}: {value}"
-
-
-def _set(text: str, node: Any, keys: Keys, value: str, rival: str) -> str:
+def _text_with_key(text: str, node: Any, keys: Keys, value: str, in_place_of: str) -> str:
+    """Make the change in the text. `keys` starts from `node`, which is a node of PyYAML."""
+    key = keys[0]
+    inner_keys = keys[1:]
     if isinstance(node, yaml.SequenceNode) and keys == (len(node.value),):
-        return _appended(text, node, value if node.flow_style else f"- {value}")
-    if isinstance(node, yaml.SequenceNode) and isinstance(keys[0], int):
-        return _set(text, node.value[keys[0]], keys[1:], value, rival)
+        return _append(text, node, value if node.flow_style else f"- {value}")
+    if isinstance(node, yaml.SequenceNode) and isinstance(key, int):
+        return _text_with_key(text, node.value[key], inner_keys, value, in_place_of)
     if not isinstance(node, yaml.MappingNode):
         raise LookupError
-    pairs = {key.value: (key, item) for key, item in node.value}
-    if pair := pairs.get(keys[0]) or (not keys[1:] and pairs.get(rival)):
-        if keys[1:] and not isinstance(pair[1], yaml.ScalarNode):
-            return _set(text, pair[1], keys[1:], value, rival)
-        end = len(text[: _end(pair[1])].rstrip())
-        return text[: pair[0].start_mark.index] + _nested(keys, value) + text[end:]
-    return _appended(text, node, _nested(keys, value))
+
+    entries = {key_node.value: (key_node, value_node) for key_node, value_node in node.value}
+    entry = entries.get(key)
+    if not entry and not inner_keys:
+        entry = entries.get(in_place_of)
+    if not entry:
+        return _append(text, node, _entry_text(keys, value))
+    key_node, value_node = entry
+    if inner_keys and not isinstance(value_node, yaml.ScalarNode):
+        return _text_with_key(text, value_node, inner_keys, value, in_place_of)
+    end = len(text[: _end_of(value_node)].rstrip())
+    return text[: key_node.start_mark.index] + _entry_text(keys, value) + text[end:]
 
 
-def _appended(text: str, node: Any, entry: str) -> str:
-    if not node.value:
-        return text[: _end(node) - 1] + entry + text[_end(node) - 1 :]
-    is_map = isinstance(node, yaml.MappingNode)
-    end = len(text[: _end(node.value[-1][1] if is_map else node.value[-1])].rstrip())
+def _entry_text(keys: Keys, value: str) -> str:
+    """Write nested keys on one line, as in `mass: {readings: [1, 2]}`."""
+    if len(keys) == 1:
+        return f"{keys[0]}: {value}"
+    return f"{keys[0]}: {{{_entry_text(keys[1:], value)}}}"
+
+
+def _append(text: str, node: Any, entry: str) -> str:
+    """Add an entry after the last one of a list or a mapping, in the style that it has."""
+    if not node.value:  # It is [] or {}.
+        closing_bracket = _end_of(node) - 1
+        return text[:closing_bracket] + entry + text[closing_bracket:]
+    end = len(text[: _end_of(_last_value(node))].rstrip())
     if node.flow_style:
         return f"{text[:end]}, {entry}{text[end:]}"
-    end += len(text[end:].partition("\n")[0])
-    indent = " " * (node.value[0][0] if is_map else node).start_mark.column
+    rest_of_line, _, _ = text[end:].partition("\n")
+    end += len(rest_of_line)
+    first_entry = node.value[0][0] if isinstance(node, yaml.MappingNode) else node
+    indent = " " * first_entry.start_mark.column
     return f"{text[:end]}\n{indent}{entry}{text[end:]}"
+
+
+def _end_of(node: Any) -> int:
+    """Return where a node's text ends. PyYAML's own mark for a block includes later comments."""
+    if isinstance(node, yaml.ScalarNode) or node.flow_style:
+        return int(node.end_mark.index)
+    return _end_of(_last_value(node))
+
+
+def _last_value(node: Any) -> Any:
+    last = node.value[-1]
+    return last[1] if isinstance(node, yaml.MappingNode) else last
