@@ -1,8 +1,9 @@
-"""Unit checking: a model becomes a formula on plain floats, with its conversions written in."""
+"""Walks once through a model, finds the unit of each part, and inserts the conversions."""
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from budget_engine.errors import BudgetError, listed, quoted, suggest
@@ -17,295 +18,277 @@ from budget_engine.unit_check import (
     products,
     scales,
     standard_formulae,
+    sums,
     temperatures,
 )
-from budget_engine.unit_check.measures import Curve, Measure, Term, joined
-from budget_engine.unit_check.pass_state import Inquiry
+from budget_engine.unit_check.measures import Curve, Measure, Term, combine
+from budget_engine.unit_check.pass_state import PassState
 from budget_engine.unit_check.scales import Scale
 from budget_engine.units import decibels, units
 from budget_engine.units.units import PURE, Unit
 
-Terms = list[tuple[int, Measure]]
+_MAX_EXPONENT = 20  # of a quantity that has a unit
 
 
 @dataclass
 class Checker:
-    """One pass over one model. `known` holds the inputs and outputs, and `used` the model's."""
+    """One pass over one model. Call `measure` with the model's tree."""
 
-    known: Mapping[str, Measure]
-    used: set[str]
-    inquiry: Inquiry
-    unit: Unit | None = None  # of the output
-    written: list[Unit] = field(default_factory=list)  # the units that no name brings in
-    scale: Scale | None = None  # of the innermost product that has one
-    beside_one: set[int] = field(default_factory=set)  # the terms that are added to 1
+    known: Mapping[str, Measure]  # the quantities and fits that the model may use
+    used: set[str]  # the names that it does use
+    state: PassState
+    output_unit: Unit | None = None
+    written_units: list[Unit] = field(default_factory=list)  # those after numbers, as in 20 °C
 
     def __post_init__(self) -> None:
+        # All the units that the model brings in.
         self.units = [self.known[name].unit for name in self.used if name in self.known]
-        self.units += self.written
-        curves = filter(None, map(self.curve, self.used))
-        self.units += [axis.unit for curve in curves for axis in (curve.x, curve.y)]
-        self.has_temperatures = any(unit.is_temperature for unit in self.units)
+        self.units += self.written_units
+        for name in self.used:
+            if curve := self._curve(name):
+                self.units += [curve.x.unit, curve.y.unit]
+        self._has_temperatures = any(unit.is_temperature for unit in self.units)
+        # The temperature scale of the innermost product around the current node that has one.
+        self._scale: Scale | None = None
+        self._added_to_one: set[int] = set()  # the id of each node such as A·t in 1 + A·t
 
-    def measure(self, node: Node, preferred: Unit | None = None) -> Measure:
-        found = self._measure(node, preferred)
-        if found.literal and not math.isfinite(self.inquiry.value(found.node)):
+    def measure(self, node: Node, preferred_unit: Unit | None = None) -> Measure:
+        """Check a part of the model. A sum is given in `preferred_unit`, if that fits."""
+        measure = self._measure_by_type(node, preferred_unit)
+        if measure.literal and not math.isfinite(self.state.value(measure.node)):
             raise BudgetError(f"{quoted(tree.unparse(node))} is not a finite number; correct it")
-        return found if found.node is node else replace(found, written=node)
+        return measure if measure.node is node else replace(measure, written=node)
 
-    def _measure(self, node: Node, preferred: Unit | None) -> Measure:
+    def _measure_by_type(self, node: Node, preferred_unit: Unit | None) -> Measure:
+        """Pass a node to the method for its type. What remains is a plain number."""
         match node:
             case tree.Quantity():
-                return self.quantity(node)
-            case tree.Call("of", (share, whole)):
-                return self.share(share, whole)
-            case tree.Call(function) if function not in FUNCTIONS:
-                return self.own_function(node)
-            case tree.Name(name) if self.curve(name):
-                raise BudgetError(f"{name} is a fit; write {name}(x), or inverse({name}, y)")
-            case tree.Name(name) if name in self.known:
-                return self.known[name]
-            case tree.Name(name) if name in CONSTANTS:
-                return Measure(tree.Number(CONSTANTS[name]), literal=True, fixed=True)
+                return self._number_with_unit(node)
             case tree.Name(name):
-                raise BudgetError(unknown_name(name, self.known, bool(self.written)))
-            case tree.Sum(terms):
-                if any(term == tree.Number(1) for _, term in terms):
-                    self.beside_one.update(id(term) for _, term in terms)
-                return self.sum(node, [(s, self.measure(term)) for s, term in terms], preferred)
+                return self._name(name)
+            case tree.Sum():
+                return self._sum(node, preferred_unit)
             case tree.Product():
-                return self.product(node)
+                return self._product(node)
             case tree.Power(base, exponent):
-                return self.power(self.measure(base), self.pure(exponent, "an exponent"))
+                return self._power(self.measure(base), self._pure_number(exponent, "an exponent"))
+            case tree.Call("of", (percentage, whole)):
+                return self._percentage_of(percentage, whole)
+            case tree.Call(function) if function in FUNCTIONS:
+                return self._built_in_function(node)
             case tree.Call():
-                return self.call(node)
+                return self._fit_or_standard_formula(node)
         return Measure(node, literal=True, fixed=True)
 
-    def quantity(self, node: tree.Quantity) -> Measure:
-        text, unit = tree.unparse(node), units.try_unit(node.unit)
-        number, symbols = (
-            tree.unparse(tree.Number(node.value)),
-            NAME.findall(re.sub(r"[°º%] ?\w*", "", node.unit)),
-        )
-        named = [each for each in symbols if each in self.known or each in CONSTANTS]
-        product = f"'{number} * {node.unit if node.bare else f'({node.unit})'}'"
+    @contextmanager
+    def _with_scale(self, scale: Scale | None) -> Iterator[None]:
+        outer = self._scale
+        self._scale = scale
+        yield
+        self._scale = outer
+
+    def _name(self, name: str) -> Measure:
+        if self._curve(name):
+            raise BudgetError(f"{name} is a fit; write {name}(x), or inverse({name}, y)")
+        if name in self.known:
+            return self.known[name]
+        if name in CONSTANTS:
+            return Measure(tree.Number(CONSTANTS[name]), literal=True, fixed=True)
+        raise BudgetError(unknown_name(name, self.known, bool(self.written_units)))
+
+    def _number_with_unit(self, node: tree.Quantity) -> Measure:
+        """Check a constant such as 9.81 (m/s^2). Its unit must not also be a name in the budget."""
+        text = tree.unparse(node)
+        number = tree.unparse(tree.Number(node.value))
+        as_product = f"'{number} * {node.unit}'" if node.bare else f"'{number} * ({node.unit})'"
+        unit = units.try_unit(node.unit)
         if not unit:
             raise BudgetError(
-                f"in {quoted(text)}, {quoted(node.unit)} is no unit; to multiply, write {product}"
+                f"in {quoted(text)}, {quoted(node.unit)} is no unit; to multiply, "
+                f"write {as_product}"
             )
-        if named and node.bare:
+
+        symbols = NAME.findall(re.sub(r"[°º%] ?\w*", "", node.unit))  # °C cannot be a name
+        also_names = [symbol for symbol in symbols if symbol in self.known or symbol in CONSTANTS]
+        if also_names and node.bare:
             raise BudgetError(
-                f"in {quoted(text)}, {named[0]} is both a unit and a name in this budget; write "
-                f"'{number} ({node.unit})' for the unit, or {product}"
+                f"in {quoted(text)}, {also_names[0]} is both a unit and a name in this budget; "
+                f"write '{number} ({node.unit})' for the unit, or {as_product}"
             )
-        if symbols[1:] and named == symbols:
-            message = (
-                f"{quoted(text)} was taken as a number with a unit; to multiply, write {product}"
+        if len(symbols) > 1 and also_names == symbols:
+            self.state.ledger.warn(
+                "unit-guessed",
+                f"{quoted(text)} was taken as a number with a unit; to multiply, "
+                f"write {as_product}",
             )
-            self.inquiry.ledger.warn("unit-guessed", message)
-        found = measures.named(text, self.inquiry.ledger.read(unit), node.value, fixed=True)
-        terms = tuple(replace(term, key="") for term in found.terms)
-        return replace(found, node=measures.Constant(node.value), terms=terms)
 
-    def share(self, share: Node, whole: Node) -> Measure:
-        """A share of a quantity's size, as a data sheet means it."""
-        part, size = self.pure(share, "a share"), self.measure(whole)
-        if decibels.is_absolute(size.unit):
-            levels.warn_of_factor(size, self.inquiry)
-        node = tree.Product(((1, part.node), (1, tree.Call("abs", (size.node,)))))
-        found = joined(node, size.unit, [part, size])
-        value = self.inquiry.value(node)
-        terms = (Term(found.text, size.unit, value, kind="difference", certainty="declared"),)
-        return replace(found, kind="difference", terms=terms) if size.terms else found
+        measure = measures.named(text, self.state.ledger.read(unit), node.value, fixed=True)
+        terms = tuple(replace(term, how_to_declare="") for term in measure.terms)
+        return replace(measure, node=measures.Constant(node.value), terms=terms)
 
-    def own_function(self, node: tree.Call) -> Measure:
-        outer, self.scale = self.scale, None
-        if node.function in standard_formulae.FORMULAE and not self.curve(node.function):
-            found = standard_formulae.applied(node, self.measure, self.inquiry)
-        else:
-            found = self.curve_call(node)
-        self.scale = outer
-        return found
+    def _percentage_of(self, percentage: Node, whole: Node) -> Measure:
+        """Check '0.1 % of x'. As on a data sheet, it is a percentage of the absolute value of x."""
+        fraction = self._pure_number(percentage, "a share")
+        quantity = self.measure(whole)
+        if decibels.is_absolute(quantity.unit):
+            levels.warn_of_factor(quantity, self.state)
+        node = tree.Product(((1, fraction.node), (1, tree.Call("abs", (quantity.node,)))))
+        result = combine(node, quantity.unit, [fraction, quantity])
+        if not quantity.terms:
+            return result
+        value = self.state.value(node)
+        term = Term(result.text, quantity.unit, value, kind="difference", certainty="declared")
+        return replace(result, kind="difference", terms=(term,))
 
-    def curve(self, name: str) -> Curve | None:
+    def _fit_or_standard_formula(self, node: tree.Call) -> Measure:
+        """Check a call of a fit, or of a formula such as water_density. A fit comes first."""
+        with self._with_scale(None):
+            if node.function in standard_formulae.FORMULAE and not self._curve(node.function):
+                return standard_formulae.apply(node, self.measure, self.state)
+            return self._call_of_fit(node)
+
+    def _curve(self, name: str) -> Curve | None:
         return self.known[name].curve if name in self.known else None
 
-    def curve_call(self, node: tree.Call) -> Measure:
-        text, names = tree.unparse(node), [name for name in self.known if self.curve(name)]
+    def _call_of_fit(self, node: tree.Call) -> Measure:
+        """Check `NAME(x)` or `inverse(NAME, y)`. Any other call is of an unknown function."""
+        text = tree.unparse(node)
         match node:
-            case tree.Call(name, (x,)) if curve := self.curve(name):
-                return curve_calls.forward(curve, self.measure(x), text, self.inquiry)
-            case tree.Call("inverse", (tree.Name(name), y)) if curve := self.curve(name):
-                return curve_calls.inverse(curve, self.measure(y), text, self.inquiry)
-            case tree.Call(name) if name == "inverse" or name in names:
-                raise BudgetError(
-                    "write NAME(x) or inverse(NAME, y), with a fit's `name`: "
-                    f"{listed(names) or 'there is none'}"
-                )
-        raise unknown_function(node.function, [*FUNCTIONS, *standard_formulae.FORMULAE, *names])
+            case tree.Call(name, (x,)) if curve := self._curve(name):
+                return curve_calls.forward(curve, self.measure(x), text, self.state)
+            case tree.Call("inverse", (tree.Name(name), y)) if curve := self._curve(name):
+                return curve_calls.inverse(curve, self.measure(y), text, self.state)
+        fits = [name for name in self.known if self._curve(name)]
+        if node.function == "inverse" or node.function in fits:
+            raise BudgetError(
+                "write NAME(x) or inverse(NAME, y), with a fit's `name`: "
+                f"{listed(fits) or 'there is none'}"
+            )
+        raise unknown_function(node.function, [*FUNCTIONS, *standard_formulae.FORMULAE, *fits])
 
-    def pure(self, node: Node, role: str) -> Measure:
-        outer, self.scale = self.scale, None
-        found = self.measure(node)
-        self.scale = outer
-        if found.unit.level and not decibels.is_rate(found.unit):
-            found = levels.as_number(found, [*self.units, self.unit or PURE], self.inquiry)
-            return replace(found, unit=PURE, terms=())
-        if found.unit.dimensions:
+    def _pure_number(self, node: Node, role: str) -> Measure:
+        """Check a part that must have no dimension. `role` says what it is, for the error."""
+        with self._with_scale(None):
+            measure = self.measure(node)
+        if measure.unit.level and not decibels.is_rate(measure.unit):
+            all_units = [*self.units, self.output_unit or PURE]
+            measure = levels.as_number(measure, all_units, self.state)
+            return replace(measure, unit=PURE, terms=())
+        if measure.unit.dimensions:
             raise BudgetError(
                 f"{role} must be a pure number, but {quoted(tree.unparse(node))} is in "
-                f"{found.unit}; divide it by an amount in that unit"
+                f"{measure.unit}; divide it by an amount in that unit"
             )
-        return self.inquiry.converted(found, PURE)
+        return self.state.convert(measure, PURE)
 
-    def sum(self, whole: Node, terms: Terms, preferred: Unit | None) -> Measure:
-        if lead := next((part for _, part in terms if part.celsius), None):
-            terms = [(sign, self.addend(part, lead)) for sign, part in terms]
-        parts = [part for _, part in terms]
-        if unit := levels.add_up(parts):
-            nodes = [part.node for part in parts]
-        else:
-            unit = self.common_unit(whole, parts, preferred)
-            convert = self.inquiry.rescaled if unit.is_temperature else self.inquiry.converted
-            nodes = [convert(part, unit).node for part in parts]
-        total = joined(tree.Sum(tuple(zip((s for s, _ in terms), nodes, strict=True))), unit, parts)
-        if unit.level and not levels.add_up(parts):  # attenuations, now all in one unit
-            return replace(total, terms=(Term(total.text, unit, 1),))
-        within = tuple(term for sign, part in terms for term in part.weighted(sign))
-        kind = temperatures.suggested(terms, self.inquiry) if unit.is_temperature else None
-        return replace(total, kind=kind, terms=within)
+    def _sum(self, node: tree.Sum, preferred_unit: Unit | None) -> Measure:
+        if any(term == tree.Number(1) for _, term in node.terms):
+            self._added_to_one.update(id(term) for _, term in node.terms)
+        operands = [(sign, self.measure(term)) for sign, term in node.terms]
+        return sums.add(node, operands, preferred_unit, self._scale, self.known, self.state)
 
-    def addend(self, part: Measure, lead: Measure) -> Measure:
-        if not part.literal or part.is_zero:
-            return part
-        unit = scales.of_literal(part, lead, self.scale, self.inquiry)
-        return temperatures.addend(part, unit, self.inquiry)
+    def _product(self, node: tree.Product) -> Measure:
+        """Check a product.
 
-    def common_unit(self, whole: Node, parts: list[Measure], preferred: Unit | None) -> Unit:
-        written = [
-            (node, part)
-            for node, part in zip(tree.children(whole), parts, strict=True)
-            if not part.is_zero
-        ]
-        if not written:
-            return PURE
-        lead, unit = next(
-            ((n, p.unit) for n, p in written if p.celsius or p.unit.level),
-            (written[0][0], written[0][1].unit),
-        )
-        for node, part in written:
-            try:
-                units.ratio(part.unit, unit)
-            except BudgetError:
-                both = part.unit and unit
-                remedy = "correct a unit or the model" if both else "give both a unit"
-                remedy += units.confusion_hint(part.unit, unit)
-                raise BudgetError(
-                    f"cannot combine {quoted(tree.unparse(lead))}, which is {_in(unit)}, with "
-                    f"{quoted(tree.unparse(node))}, which is {_in(part.unit)}; {remedy}"
-                ) from None
-        bare = [node for node, part in written if not part.unit]
-        marked = next((part.unit for _, part in written if part.unit.factor != 1), None)
-        if bare and marked:
-            self.watch_bare(bare, marked)
-            return PURE
-        fits = preferred and preferred.dimensions == unit.dimensions and not unit.is_temperature
-        if preferred and fits and unit.dimensions and preferred.level == unit.level:
-            return preferred
-        return unit
+        The temperature scale that it is made for holds within its factors too.
+        """
+        scale = None
+        if self._has_temperatures:
+            scale = scales.of_product(node, self.known, self.used, id(node) in self._added_to_one)
+        scale = scale or self._scale
+        with self._with_scale(scale):
+            operands = [(power, self.measure(factor)) for power, factor in node.factors]
+        return products.multiply(node, operands, scale, self.used, self.state)
 
-    def watch_bare(self, bare: list[Node], unit: Unit) -> None:
-        """In `1 + x` the 1 is meant as a pure number; in `100 - x` or `90 - θ` it hardly is."""
-        for node in bare:
-            unmarked = isinstance(node, tree.Name) and node.name in self.known
-            if unmarked or (isinstance(node, tree.Number) and abs(node.value) not in (1, 0.5, 2)):
-                self.inquiry.ledger.warn(
-                    "unit-assumed",
-                    f"{quoted(tree.unparse(node))} has no unit, so beside {unit.text} it counts "
-                    f"as a pure number (1 is {1 / unit.factor:g} {unit.text}); if it is in "
-                    f"{unit.text}, give it that unit",
-                )
+    def _power(self, base: Measure, exponent: Measure) -> Measure:
+        """Raise a checked base to a checked exponent.
 
-    def product(self, whole: tree.Product) -> Measure:
-        outer, own = self.scale, None
-        if self.has_temperatures:
-            own = scales.of_product(whole, self.known, self.used, id(whole) in self.beside_one)
-        self.scale = scale = own or outer
-        factors = [(way, self.measure(factor)) for way, factor in whole.factors]
-        self.scale = outer
-        return products.multiplied(whole, factors, scale, self.used, self.inquiry)
-
-    def power(self, base: Measure, exponent: Measure) -> Measure:
+        With a unit, the exponent must be constant.
+        """
+        state = self.state
         if base.unit.level:
-            base = levels.settled(base, None, self.inquiry)
+            base = levels.resolve(base, None, state)
             if decibels.is_absolute(base.unit) and base.terms[0].kind != "difference":
-                levels.warn_of_factor(base, self.inquiry)
+                levels.warn_of_factor(base, state)
         if not base.unit.dimensions:
-            node = tree.Power(self.inquiry.converted(base, PURE).node, exponent.node)
-            return joined(node, PURE, [base, exponent])
-        if not exponent.fixed or not abs(power := self.inquiry.value(exponent.node)) <= 20:
+            node = tree.Power(state.convert(base, PURE).node, exponent.node)
+            return combine(node, PURE, [base, exponent])
+
+        power = state.value(exponent.node) if exponent.fixed else math.nan
+        if not abs(power) <= _MAX_EXPONENT:
             raise BudgetError(
-                f"a quantity in {base.unit} needs a constant exponent of at most 20; divide it "
-                "by an amount in that unit first"
+                f"a quantity in {base.unit} needs a constant exponent of at most {_MAX_EXPONENT}; "
+                "divide it by an amount in that unit first"
             )
         if base.unit.is_temperature:
-            base = scales.as_factor(base, self.scale, self.inquiry)
-            scales.check_power(base, power, self.inquiry)
-        unit = units.of_symbols(units.merged(*((s, n * power) for s, n in base.unit.symbols)))
-        raised = joined(tree.Power(base.node, exponent.node), unit, [base])
-        raised = replace(raised, from_celsius=base.from_celsius or scales.is_celsius_point(base))
-        if unit.is_temperature:  # the root of a sum of squares
-            return scales.read_off(raised, None, 1, self.inquiry)
-        return raised
+            base = scales.as_factor(base, self._scale, state)
+            scales.check_power(base, power, state)
+        unit = units.of_symbols(units.merged(*units.raised(base.unit.symbols, power)))
+        result = combine(tree.Power(base.node, exponent.node), unit, [base])
+        result = replace(result, from_celsius=base.from_celsius or scales.is_celsius_point(base))
+        if unit.is_temperature:  # such as the root of a sum of squares
+            return scales.as_temperature(result, None, 1, state)
+        return result
 
-    def call(self, node: tree.Call) -> Measure:
-        name, kind = node.function, FUNCTIONS[node.function].units
-        if kind == "kelvin":
-            return temperatures.in_kelvin(self.measure(node.arguments[0]), self.inquiry)
-        if kind == "root":
-            root = Measure(
-                tree.Number(1 / 2 if name == "sqrt" else 1 / 3), literal=True, fixed=True
-            )
-            found = self.power(self.measure(node.arguments[0]), root)
-            return replace(found, node=tree.Call(name, tree.children(found.node)[:1]))
-        result = units.parse_unit("rad") if kind == "to-angle" else PURE
-        if kind != "same" and name != "atan2":
-            if kind == "level":
-                self.watch_logarithm(node.arguments[0])
-            argument = self.pure(node.arguments[0], f"the argument of {name}()")
-            return joined(tree.Call(name, (argument.node,)), result, [argument])
-        parts = self.alike(node)
-        lead = next((part for part in parts if not part.is_zero), parts[0])
-        call = tree.Call(name, tuple(part.node for part in parts))
-        if kind != "same":
-            return joined(call, result, parts)
-        found = replace(joined(call, lead.unit, parts), kind=lead.kind, written=node)
-        value = self.inquiry.value(call) if lead.terms else 0
-        terms = tuple(replace(term, name=found.text, value=value) for term in lead.terms)
-        return replace(found, terms=terms)
+    def _built_in_function(self, node: tree.Call) -> Measure:
+        """Check a call such as sin(x) or max(a, b), by the function's rule for units."""
+        name = node.function
+        rule = FUNCTIONS[name].units
+        argument = node.arguments[0]
+        if rule == "kelvin":
+            return temperatures.in_kelvin(self.measure(argument), self.state)
+        if rule == "root":
+            exponent = tree.Number(1 / 2 if name == "sqrt" else 1 / 3)
+            root = self._power(self.measure(argument), Measure(exponent, literal=True, fixed=True))
+            return replace(root, node=tree.Call(name, tree.children(root.node)[:1]))
+        if rule == "same":
+            return self._function_that_keeps_unit(node)
 
-    def watch_logarithm(self, argument: Node) -> None:
-        part = self.known.get(argument.name) if isinstance(argument, tree.Name) else None
-        if part and part.unit.level:
-            levels.warn_of_factor(part, self.inquiry)
+        if name == "atan2":
+            arguments = self._arguments_in_one_unit(node)
+        else:
+            if rule == "level":
+                self._warn_of_logarithm_of_level(argument)
+            arguments = [self._pure_number(argument, f"the argument of {name}()")]
+        call = tree.Call(name, tuple(argument.node for argument in arguments))
+        return combine(call, units.parse_unit("rad") if rule == "to-angle" else PURE, arguments)
 
-    def alike(self, node: tree.Call) -> list[Measure]:
-        """The arguments in one unit, and on one scale."""
-        parts = [self.measure(argument) for argument in node.arguments]
-        if all(part.unit.level for part in parts):
-            first = levels.settled(parts[0], None, self.inquiry)
-            return [first, *(levels.settled(part, first.unit, self.inquiry) for part in parts[1:])]
-        unit = self.common_unit(node, parts, None)
-        if unit.is_temperature:
-            return [p if p.is_zero else temperatures.settled(p, unit, self.inquiry) for p in parts]
-        return [self.inquiry.converted(part, unit) for part in parts]
+    def _function_that_keeps_unit(self, node: tree.Call) -> Measure:
+        """Check a call such as abs(x) or max(a, b). Its kind is that of its first argument."""
+        arguments = self._arguments_in_one_unit(node)
+        first = next((argument for argument in arguments if not argument.is_zero), arguments[0])
+        call = tree.Call(node.function, tuple(argument.node for argument in arguments))
+        result = replace(combine(call, first.unit, arguments), kind=first.kind, written=node)
+        if not first.terms:
+            return result
+        value = self.state.value(call)
+        terms = tuple(replace(term, name=result.text, value=value) for term in first.terms)
+        return replace(result, terms=terms)
 
+    def _warn_of_logarithm_of_level(self, argument: Node) -> None:
+        if isinstance(argument, tree.Name) and argument.name in self.known:
+            measure = self.known[argument.name]
+            if measure.unit.level:
+                levels.warn_of_factor(measure, self.state)
 
-def _in(unit: Unit) -> str:
-    return f"in {unit}" if unit else str(unit)
+    def _arguments_in_one_unit(self, node: tree.Call) -> list[Measure]:
+        """Check the arguments of a call, and convert them to one unit and one scale."""
+        state = self.state
+        arguments = [self.measure(argument) for argument in node.arguments]
+        if all(argument.unit.level for argument in arguments):
+            first = levels.resolve(arguments[0], None, state)
+            return [first, *(levels.resolve(other, first.unit, state) for other in arguments[1:])]
+        unit = sums.common_unit(node, arguments, None, self.known, state)
+        if not unit.is_temperature:
+            return [state.convert(argument, unit) for argument in arguments]
+        return [
+            argument if argument.is_zero else temperatures.resolve(argument, unit, state)
+            for argument in arguments
+        ]
 
 
 def unknown_name(name: str, known: Iterable[str], beside_units: bool) -> str:
+    """Return the message for an unknown name. `beside_units` says if the model has any unit."""
     if beside_units and units.try_unit(name):
         return f"unknown name {quoted(name)}; put a unit of several symbols in brackets: 2 (m/s)"
     return f"unknown name {quoted(name)}; {suggest(name, known)}"

@@ -1,4 +1,4 @@
-"""A named fit in a model: `cal(x)` and `inverse(cal, y)`."""
+"""Replaces a call of a fit, `cal(x)` or `inverse(cal, y)`, by a formula of its coefficients."""
 
 from dataclasses import replace
 
@@ -10,108 +10,134 @@ from budget_engine.expression.evaluation import residual_of
 from budget_engine.rounding import with_unit
 from budget_engine.unit_check import levels, measures, scales, temperatures
 from budget_engine.unit_check.measures import Axis, Constant, Curve, Measure
-from budget_engine.unit_check.pass_state import Inquiry
+from budget_engine.unit_check.pass_state import PassState
 from budget_engine.units import units
 from budget_engine.units.ledger import Ledger
+from budget_engine.units.units import Unit
 
-_LARGEST_ARGUMENT = 300  # nodes; a polynomial repeats its argument
-_SLACK = 0.02  # of the range, since a reading at its end often lies just beyond it
-_X = "__x"
+_MAX_NODES_IN_ARGUMENT = 300  # since a polynomial repeats its argument
+# A reading at the end of a fit's range often lies just beyond it, so this fraction is allowed.
+_MARGIN_OF_RANGE = 0.02
+_UNKNOWN = "__x"
 
 
-def forward(curve: Curve, part: Measure, text: str, inquiry: Inquiry) -> Measure:
-    x = _onto(curve.x, part, f"the x of {curve.name}", inquiry)
+def forward(curve: Curve, argument: Measure, text: str, state: PassState) -> Measure:
+    """Return the curve's y at the argument. `text` is the call as written."""
+    x = _convert_to_axis(argument, curve.x, f"the x of {curve.name}", state)
     if not curve.extrapolate:
-        check_range(curve.name, inquiry.value(x), curve.x, inquiry.ledger)
-    return _read_off(_polynomial(curve, x), curve.y, text, inquiry)
+        check_range(curve.name, state.value(x), curve.x, state.ledger)
+    return _quantity_on_axis(_polynomial(curve, x), curve.y, text, state)
 
 
-def inverse(curve: Curve, part: Measure, text: str, inquiry: Inquiry) -> Measure:
-    y = _onto(curve.y, part, f"the y of {curve.name}", inquiry)
-    inquiry.ledger.responses.append((curve.coefficients[0], tree.unparse(y)))
-    if curve.powers.stop == 2:
-        *constant, slope = map(tree.Name, curve.coefficients)
-        rise = tree.Sum(((1, y), *((-1, name) for name in constant)))
-        run = tree.Product(((1, rise), (-1, slope), (1, Constant(curve.scale))))
-        node: tree.Node = tree.Sum(((1, run), (1, Constant(curve.centre))))
-    else:
-        node = _root(curve, y, inquiry)
+def inverse(curve: Curve, argument: Measure, text: str, state: PassState) -> Measure:
+    """Return the x at which the curve's y equals the argument. `text` is the call as written."""
+    y = _convert_to_axis(argument, curve.y, f"the y of {curve.name}", state)
+    state.ledger.responses.append((curve.coefficients[0], tree.unparse(y)))
+    is_line = curve.powers[-1] == 1
+    x = _inverse_of_line(curve, y) if is_line else _inverse_of_polynomial(curve, y, state)
     if not curve.extrapolate:
-        check_range(curve.name, inquiry.value(node), curve.x, inquiry.ledger)
-    return _read_off(node, curve.x, text, inquiry)
+        check_range(curve.name, state.value(x), curve.x, state.ledger)
+    return _quantity_on_axis(x, curve.x, text, state)
 
 
 def check_range(name: str, x: float, axis: Axis, ledger: Ledger) -> None:
-    slack = _SLACK * (axis.high - axis.low)
-    if not axis.low - slack <= x <= axis.high + slack:
-        at, high = (with_unit(f"{value:.6g}", axis.unit.text) for value in (x, axis.high))
-        ledger.warn(
-            "outside-range",
-            f"the fit {name} is read at {at}, outside the range of its points ({axis.low:.6g} to "
-            f"{high}), where u holds only if its form does; add points there, or give the fit "
-            "`extrapolate: true`",
-        )
+    """Warn if a fit is read outside the range of its points."""
+    margin = _MARGIN_OF_RANGE * (axis.high - axis.low)
+    if axis.low - margin <= x <= axis.high + margin:
+        return
+    x_text = with_unit(f"{x:.6g}", axis.unit.text)
+    high_text = with_unit(f"{axis.high:.6g}", axis.unit.text)
+    ledger.warn(
+        "outside-range",
+        f"the fit {name} is read at {x_text}, outside the range of its points ({axis.low:.6g} to "
+        f"{high_text}), where u holds only if its form does; add points there, or give the fit "
+        "`extrapolate: true`",
+    )
 
 
 def _polynomial(curve: Curve, x: tree.Node) -> tree.Node:
-    """By Horner's scheme."""
-    z = tree.Sum(((1, x), (-1, Constant(curve.centre)))) if curve.centre else x
-    z = tree.Product(((1, z), (-1, Constant(curve.scale)))) if curve.scale != 1 else z
-    *lower, found = (tree.Name(name) for name in curve.coefficients)
-    total: tree.Node = found
-    for name in reversed(lower):
-        total = tree.Sum(((1, name), (1, tree.Product(((1, z), (1, total))))))
-    return tree.Product(((1, z), (1, total))) if curve.powers.start else total
+    """Write the curve as a formula of x, by Horner's scheme."""
+    z = x
+    if curve.centre:
+        z = tree.Sum(((1, z), (-1, Constant(curve.centre))))
+    if curve.scale != 1:
+        z = tree.Product(((1, z), (-1, Constant(curve.scale))))
+    total: tree.Node = tree.Name(curve.coefficients[-1])
+    for name in reversed(curve.coefficients[:-1]):
+        total = tree.Sum(((1, tree.Name(name)), (1, tree.Product(((1, z), (1, total))))))
+    has_constant_term = curve.powers[0] == 0
+    return total if has_constant_term else tree.Product(((1, z), (1, total)))
 
 
-def _root(curve: Curve, y: tree.Node, inquiry: Inquiry) -> tree.Node:
-    root = roots.of(tree.Sum(((1, _polynomial(curve, tree.Name(_X))), (-1, y))), _X)
-    residual = residual_of(root, [inquiry.value(argument) for argument in root.arguments])
-    low, high, unit = curve.x.low, curve.x.high, curve.x.unit.text
+def _inverse_of_line(curve: Curve, y: tree.Node) -> tree.Node:
+    """Write (y − intercept) / slope · scale + centre. A line through zero has no intercept."""
+    *intercepts, slope = map(tree.Name, curve.coefficients)
+    rise = tree.Sum(((1, y), *((-1, intercept) for intercept in intercepts)))
+    run = tree.Product(((1, rise), (-1, slope), (1, Constant(curve.scale))))
+    return tree.Sum(((1, run), (1, Constant(curve.centre))))
+
+
+def _inverse_of_polynomial(curve: Curve, y: tree.Node, state: PassState) -> tree.Node:
+    """Return the root of curve(x) = y that lies in the fit's range, or else nearest to it."""
+    difference = tree.Sum(((1, _polynomial(curve, tree.Name(_UNKNOWN))), (-1, y)))
+    equation = roots.of(difference, _UNKNOWN)
+    residual = residual_of(equation, [state.value(argument) for argument in equation.arguments])
+    low = curve.x.low
+    high = curve.x.high
+    # Search finely within the range, and in growing steps up to 100 ranges beyond each end.
     beyond = np.geomspace(1e-3, 100, 100) * (high - low)
-    found = roots.among(
-        residual, np.hstack([low - beyond[::-1], np.linspace(low, high, 801), high + beyond])
-    )
-    response = with_unit(f"{inquiry.value(y):.8g}", curve.y.unit.text)
-    if len(inside := [x for x in found if low <= x.value <= high]) > 1:
-        places = listed(with_unit(f"{x.value:.6g}", unit) for x in inside)
+    grid = np.hstack([low - beyond[::-1], np.linspace(low, high, 801), high + beyond])
+    candidates = roots.among(residual, grid)
+
+    y_text = with_unit(f"{state.value(y):.8g}", curve.y.unit.text)
+    if not candidates:
+        raise BudgetError(f"{curve.name} never reaches {y_text}; check that value and its unit")
+    in_range = [root.value for root in candidates if low <= root.value <= high]
+    if len(in_range) > 1:
+        places = listed(with_unit(f"{x:.6g}", curve.x.unit.text) for x in in_range)
         raise BudgetError(
-            f"{curve.name} is {response} at several places within its range ({places}), so its "
+            f"{curve.name} is {y_text} at several places within its range ({places}), so its "
             "inverse is not unique; fit only the points of one side, or use `solve` with `near`"
         )
-    if not found:
-        raise BudgetError(f"{curve.name} never reaches {response}; check that value and its unit")
-    nearest = min(found, key=lambda x: max(low - x.value, x.value - high))
-    return replace(root, start=nearest.value, step=nearest.step)
+    nearest = min(candidates, key=lambda root: max(low - root.value, root.value - high))
+    return replace(equation, start=nearest.value, step=nearest.step)
 
 
-def _onto(axis: Axis, part: Measure, role: str, inquiry: Inquiry) -> tree.Node:
+def _convert_to_axis(argument: Measure, axis: Axis, role: str, state: PassState) -> tree.Node:
+    """Return the formula of an argument in the unit of an axis. `role` names it in errors."""
     unit = axis.unit
-    if sum(1 for _ in tree.walk(part.node)) > _LARGEST_ARGUMENT:
+    if len(list(tree.walk(argument.node))) > _MAX_NODES_IN_ARGUMENT:
         raise BudgetError(f"{role} is too long a formula; name it under `let`")
-    if part.is_zero and not unit.zero:
-        return part.node
-    if not (unit.level and part.unit.level):
-        try:
-            if bool(unit) != bool(part.unit) and (unit or part.unit).flavour != "ratio":
-                raise BudgetError("give both a unit, or neither")
-            units.ratio(part.unit, unit)
-        except BudgetError as error:
-            raise BudgetError(
-                f"{role} is in {unit.text or 'no unit'}, but {part.text} is in "
-                f"{part.unit.text or 'none'}: {error}"
-            ) from None
+    if argument.is_zero and not unit.zero:
+        return argument.node
+    if not (unit.level and argument.unit.level):
+        _require_convertible(argument, unit, role)
     if unit.is_temperature:
-        like = scales.on_axis(measures.Term("", unit, 0), axis)
-        return temperatures.settled(part, unit, inquiry, axis.kind, like.kind).node
+        expected = scales.with_kind_of_axis(measures.Term("", unit, 0), axis).kind
+        return temperatures.resolve(argument, unit, state, axis.kind, expected).node
     if unit.level:
-        return levels.settled(part, unit, inquiry, axis.kind).node
-    return inquiry.converted(part, unit).node
+        return levels.resolve(argument, unit, state, axis.kind).node
+    return state.convert(argument, unit).node
 
 
-def _read_off(node: tree.Node, axis: Axis, text: str, inquiry: Inquiry) -> Measure:
-    found = measures.named(text, axis.unit, inquiry.value(node), kind=axis.kind)
+def _require_convertible(argument: Measure, unit: Unit, role: str) -> None:
+    """Raise an error unless the argument converts to `unit`. Only % or ppm may meet no unit."""
+    try:
+        only_one_has_unit = bool(unit) != bool(argument.unit)
+        if only_one_has_unit and (unit or argument.unit).flavour != "ratio":
+            raise BudgetError("give both a unit, or neither")
+        units.ratio(argument.unit, unit)
+    except BudgetError as error:
+        raise BudgetError(
+            f"{role} is in {unit.text or 'no unit'}, but {argument.text} is in "
+            f"{argument.unit.text or 'none'}: {error}"
+        ) from None
+
+
+def _quantity_on_axis(node: tree.Node, axis: Axis, text: str, state: PassState) -> Measure:
+    """Return the measure of a value that is read off an axis, with that axis' unit and kind."""
+    measure = measures.named(text, axis.unit, state.value(node), kind=axis.kind)
     if axis.unit.is_temperature:
-        term = scales.on_axis(found.terms[0], axis)
-        found = replace(found, terms=(term,), kind=term.kind or found.kind)
-    return replace(found, node=node)
+        term = scales.with_kind_of_axis(measure.terms[0], axis)
+        measure = replace(measure, terms=(term,), kind=term.kind or measure.kind)
+    return replace(measure, node=node)

@@ -1,4 +1,8 @@
-"""Levels in decibels. Adding levels multiplies their references: dBµV + dB/m is dBµV/m."""
+"""Checks sums of levels in decibels.
+
+Each level has a reference: 0 dBm is 1 mW. Adding levels multiplies the quantities that they stand
+for, and so it multiplies their references too. For example, dBµV + dB/m is dBµV/m.
+"""
 
 import math
 from collections.abc import Iterable
@@ -6,7 +10,7 @@ from dataclasses import replace
 
 from budget_engine.errors import BudgetError, listed
 from budget_engine.unit_check.measures import Kind, Measure, Term
-from budget_engine.unit_check.pass_state import Inquiry
+from budget_engine.unit_check.pass_state import PassState
 from budget_engine.units import units
 from budget_engine.units.decibels import (
     CODE,
@@ -21,133 +25,180 @@ from budget_engine.units.symbols import Powers
 from budget_engine.units.units import Unit
 
 
-def add_up(parts: list[Measure]) -> Unit | None:
-    """The unit for a sum of levels; None for any other sum, as of attenuations in dB/km."""
-    found = [part.unit for part in parts if part.unit.level]
-    if not found or any(part.unit and not part.unit.level for part in parts):
+def unit_of_sum(parts: list[Measure]) -> Unit | None:
+    """Return the unit in which to carry a sum of levels until it is resolved.
+
+    Return None for any other sum. That includes attenuations in dB/m and dB/km, which convert by a
+    factor as ordinary units do.
+    """
+    level_units = [part.unit for part in parts if part.unit.level]
+    if not level_units or any(part.unit and not part.unit.level for part in parts):
         return None
-    if not any(map(is_absolute, found)) and len({unit.dimensions for unit in found}) == 1:
-        bare = any(not part.unit and not part.is_zero for part in parts)
-        if found[0].dimensions and not bare:
-            return None
-    referred = (unit for unit in found if reference(unit))
-    return next(filter(is_absolute, found), None) or next(referred, found[0])
+    absolute_units = [unit for unit in level_units if is_absolute(unit)]
+    if absolute_units:
+        return absolute_units[0]
+    first = level_units[0]
+    same_dimensions = all(unit.dimensions == first.dimensions for unit in level_units)
+    has_plain_number = any(not part.unit and not part.is_zero for part in parts)
+    if first.dimensions and same_dimensions and not has_plain_number:
+        return None
+    return next((unit for unit in level_units if reference(unit)), first)
 
 
-def _total(terms: Iterable[Term]) -> Powers:
-    counted = (term for term in terms if term.kind != "difference")
-    return units.merged(*((s, n * t.weight) for t in counted for s, n in reference(t.unit)))
+def _total_reference(terms: Iterable[Term]) -> Powers:
+    """Return the product of the terms' references, each raised to its term's weight."""
+    powers = []
+    for term in terms:
+        if term.kind != "difference":
+            powers += [(name, power * term.weight) for name, power in reference(term.unit)]
+    return units.merged(*powers)
 
 
-def _labels(part: Measure) -> list[Unit]:
-    """One unit for each reference within it."""
-    found = {frozenset(reference(t.unit)): t.unit for t in reversed(part.terms)}
-    return [unit for powers, unit in reversed(found.items()) if powers]
+def _units_with_reference(part: Measure) -> list[Unit]:
+    """Return one unit for each reference in a sum, in the order of their last occurrence.
 
-
-def settled(
-    part: Measure, unit: Unit | None, inquiry: Inquiry, declared: Kind | None = None
-) -> Measure:
-    """As one term in `unit`, or in the unit that its references yield."""
-    labels, total = _labels(part), _total(part.terms)
-    context = [reference(label) for label in labels]
-    unit = unit or (part.unit if len(labels) < 2 else _unit_for(part, labels, total))
-    wanted = reference(unit)
-    same = not labels or set(context[0]) == set(wanted) or not (wanted or labels[0].dimensions)
-    if len(labels) < 2 and same:
-        found = replace(part, unit=unit)  # one reference throughout, so the number stands
-        _check_weights(part, inquiry)
-    elif len(labels) == 1 and is_rate(labels[0]) and is_rate(unit):
-        found = inquiry.converted(part, unit)
-    elif (shift := offset(total, wanted, context)) is not None:
-        found = inquiry.restated(part, unit, 1, shift)
-    else:
-        raise _mismatch(part, total, f"which cannot be stated in {unit.text}")
+    Of several units that have the same reference, the first is taken.
+    """
+    by_reference: dict[frozenset[tuple[str, float]], Unit] = {}
     for term in part.terms:
-        if term.share and is_rate(term.unit) and part.terms[1:] and not is_rate(unit):
-            inquiry.ledger.warn(
-                CODE, percentage_warning(f"a share in {term.name}", 0.01, term.unit)
-            )
-    kind: Kind = declared or ("difference" if labels and not total else "point")
-    term = Term(part.text, unit, inquiry.value(found.node), kind=kind, exact=part.fixed)
-    return replace(found, terms=(term,))
+        if key := frozenset(reference(term.unit)):
+            by_reference[key] = by_reference.pop(key, term.unit)
+    return list(by_reference.values())
 
 
-def _unit_for(part: Measure, labels: list[Unit], total: Powers) -> Unit:
-    candidates: list[Unit | None] = [DECIBEL, *labels]
+def resolve(
+    part: Measure, unit: Unit | None, state: PassState, declared: Kind | None = None
+) -> Measure:
+    """Return a sum of levels as a single term: in `unit`, or else in the unit that it yields."""
+    referred_units = _units_with_reference(part)
+    total = _total_reference(part.terms)
+    if not unit:
+        unit = part.unit if len(referred_units) < 2 else _unit_for(total, referred_units, part)
+
+    if _needs_no_conversion(referred_units, unit):
+        converted = replace(part, unit=unit)
+        _warn_of_added_levels(part, state)
+    elif len(referred_units) == 1 and is_rate(referred_units[0]) and is_rate(unit):
+        converted = state.convert(part, unit)
+    else:
+        shift = offset(total, reference(unit), [reference(other) for other in referred_units])
+        if shift is None:
+            raise _mismatch(part, total, f"which cannot be stated in {unit.text}")
+        converted = state.convert_by(part, unit, 1, shift)
+
+    if len(part.terms) > 1 and not is_rate(unit):
+        for term in part.terms:
+            if term.has_percentage and is_rate(term.unit):
+                message = percentage_warning(f"a share in {term.name}", 0.01, term.unit)
+                state.ledger.warn(CODE, message)
+    references_cancel = referred_units and not total
+    kind: Kind = declared or ("difference" if references_cancel else "point")
+    term = Term(part.text, unit, state.value(converted.node), kind=kind, exact=part.fixed)
+    return replace(converted, terms=(term,))
+
+
+def _needs_no_conversion(referred_units: list[Unit], unit: Unit) -> bool:
+    """Return whether a sum has at most one reference, so that its number is valid in `unit`."""
+    if not referred_units:
+        return True
+    if len(referred_units) > 1:
+        return False
+    (only,) = referred_units
+    if set(reference(only)) == set(reference(unit)):
+        return True
+    return not reference(unit) and not only.dimensions  # such as a result in dB from dBm
+
+
+def _unit_for(total: Powers, referred_units: list[Unit], part: Measure) -> Unit:
+    """Return a usual unit for a level with the reference `total`, such as dBµV/m for µV/m."""
+    candidates = [DECIBEL, *referred_units]
     for name, power in (*total, ("", 1)):
         level = units.try_unit("dBm" if name == "mW" else f"dB{name}")
         if level and power == 1:
-            candidates.append(
-                units.of_symbols((*level.symbols, *(s for s in total if s[0] != name)))
-            )
-    for unit in filter(None, candidates):
-        simple = unit.level and len(unit.symbols) < 3 and all(n % 1 == 0 for _, n in unit.symbols)
-        known = dict(unit.dimensions).keys() <= {"length", "time"} or unit in labels
-        if simple and known and offset(total, reference(unit)) is not None:
+            others = [(other, other_power) for other, other_power in total if other != name]
+            candidates.append(units.of_symbols((*level.symbols, *others)))
+    for unit in candidates:
+        is_simple = len(unit.symbols) < 3 and all(power % 1 == 0 for _, power in unit.symbols)
+        is_usual = dict(unit.dimensions).keys() <= {"length", "time"} or unit in referred_units
+        if unit.level and is_simple and is_usual and offset(total, reference(unit)) is not None:
             return unit
     raise _mismatch(part, total, "which is no level")
 
 
 def _mismatch(part: Measure, total: Powers, problem: str) -> BudgetError:
     result = f"a level referred to {units.of_symbols(total).text}" if total else "a ratio in dB"
-    given = listed(dict.fromkeys(f"{t.name} in {t.unit.text}" for t in part.terms))
+    terms = listed(dict.fromkeys(f"{term.name} in {term.unit.text}" for term in part.terms))
     return BudgetError(
-        f"with {given}, the sum is {result}, {problem}; give a correction in dB, and a factor "
+        f"with {terms}, the sum is {result}, {problem}; give a correction in dB, and a factor "
         "that changes the reference its own unit, as dB/m, dBΩ or dB(µV/mW)"
     )
 
 
-def _check_weights(part: Measure, inquiry: Inquiry) -> None:
-    """Levels of one reference may be averaged or subtracted, but not added or scaled."""
-    every = [t for t in part.terms if is_absolute(t.unit) and t.kind != "difference"]
-    unnamed = [term for term in every if not term.named]
-    for terms in (every, unnamed, [term for term in unnamed if term.value] or unnamed):
+def _warn_of_added_levels(part: Measure, state: PassState) -> None:
+    """Warn if levels with one reference are added or scaled. They may be averaged or subtracted.
+
+    A term whose name suggests a correction may be left out of the count, and so may a term of 0.
+    """
+    absolute = [term for term in part.terms if is_absolute(term.unit) and term.kind != "difference"]
+    not_corrections = [term for term in absolute if not term.named_as_difference]
+    nonzero = [term for term in not_corrections if term.value]
+    for terms in (absolute, not_corrections, nonzero or not_corrections):
         weight = sum(term.weight for term in terms)
-        if min(abs(weight - whole) for whole in (-1, 0, 1)) < 1e-9:
+        if any(abs(weight - allowed) < 1e-9 for allowed in (-1, 0, 1)):
             return
-    inquiry.ledger.warn(
+    state.ledger.warn(
         CODE,
         f"{part.text} adds or scales levels in {part.unit.text}, which multiplies the quantities "
         "that they stand for; give a correction in dB, or add powers as 10^(P / 10)",
     )
 
 
-def as_number(part: Measure, others: list[Unit], inquiry: Inquiry) -> Measure:
-    """A level within a function, as in 10^(P / 10). `others` are the levels in the model."""
-    total, labels = _total(part.terms), _labels(part)
-    if (shift := offset(total, (), map(reference, labels))) is not None:
-        return inquiry.restated(part, DECIBEL, 1, shift)
-    for label in filter(is_absolute, labels):
-        apart = (u for u in others if is_absolute(u) and offset(reference(u), reference(label)))
-        if other := next(apart, None):
-            inquiry.ledger.warn(
-                CODE,
-                f"{part.text} counts as written, in {label.text}, within a function, but the model "
-                f"has {other.text} too; convert the level first, in an output of its own",
-            )
+def as_number(part: Measure, model_units: list[Unit], state: PassState) -> Measure:
+    """Return a level as the plain number that a function takes, as in 10^(P / 10).
+
+    If its references cancel, it is converted to plain dB. Otherwise it counts as written, with a
+    warning if the model also has the same quantity with another reference.
+    """
+    referred_units = _units_with_reference(part)
+    shift = offset(_total_reference(part.terms), (), map(reference, referred_units))
+    if shift is not None:
+        return state.convert_by(part, DECIBEL, 1, shift)
+    for unit in filter(is_absolute, referred_units):
+        for other in filter(is_absolute, model_units):
+            if offset(reference(other), reference(unit)):
+                state.ledger.warn(
+                    CODE,
+                    f"{part.text} counts as written, in {unit.text}, within a function, but the "
+                    f"model has {other.text} too; convert the level first, in an output of its own",
+                )
+                break
     return part
 
 
-def check_reference(used: list[Unit], constants: dict[str, Term], inquiry: Inquiry) -> None:
-    """In `P0 * 10^(P / 10)` and `10 * log10(P / P0)`, P0 should be the level's own reference."""
-    for unit in filter(is_absolute, used):
-        own = units.of_symbols(reference(unit))
-        alike = {n: t for n, t in constants.items() if t.unit.dimensions == own.dimensions}
-        sizes = [term.value * term.unit.factor / own.factor for term in alike.values()]
-        if alike and not any(math.isclose(size, 1) for size in sizes):
-            term = next(iter(alike.values()))
-            holder = f"{term.name} is" if term.name else "the model has"
-            if term.value > 0 and math.isclose(term.value, 10 ** round(math.log10(term.value))):
-                inquiry.ledger.warn(
-                    CODE,
-                    f"a level in {unit.text} refers to 1 {own.text}, but {holder} {term.value:g} "
-                    f"{term.unit.text}; if that is meant as its reference, make the two agree",
-                )
+def check_reference(level_units: list[Unit], constants: list[Term], state: PassState) -> None:
+    """Warn if the P0 in `P0 * 10^(P / 10)` or `10 * log10(P / P0)` is not the level's reference.
+
+    A constant is only suspected if it is a power of ten, as a reference would be.
+    """
+    for unit in filter(is_absolute, level_units):
+        expected = units.of_symbols(reference(unit))
+        candidates = [term for term in constants if term.unit.dimensions == expected.dimensions]
+        ratios = [term.value * term.unit.factor / expected.factor for term in candidates]
+        if not candidates or any(math.isclose(ratio, 1) for ratio in ratios):
+            continue
+        term = candidates[0]
+        if term.value > 0 and math.isclose(term.value, 10 ** round(math.log10(term.value))):
+            subject = f"{term.name} is" if term.name else "the model has"
+            state.ledger.warn(
+                CODE,
+                f"a level in {unit.text} refers to 1 {expected.text}, but {subject} {term.value:g} "
+                f"{term.unit.text}; if that is meant as its reference, make the two agree",
+            )
 
 
-def warn_of_factor(part: Measure, inquiry: Inquiry) -> None:
-    inquiry.ledger.warn(
+def warn_of_factor(part: Measure, state: PassState) -> None:
+    """Warn that a level is used as an ordinary number, for example as a factor."""
+    state.ledger.warn(
         CODE,
         f"{part.text} is a level in {part.unit.text}, and was taken as a plain number; add "
         "10 * log10(factor) to a level (20 for an amplitude), or turn it into a ratio with "

@@ -1,4 +1,4 @@
-"""A part of a model during unit checking."""
+"""Describes a part of a model while its units are checked."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,8 +8,11 @@ from budget_engine.errors import BudgetError, quoted
 from budget_engine.expression import tree
 from budget_engine.units import units
 
+# A temperature or a level is either a point on its scale, or a difference between two points.
 Kind = Literal["point", "difference"]
+# How well the kind is known: the budget declares it, the evidence points one way, or it is open.
 Certainty = Literal["declared", "likely", "open"]
+
 _NAME_OF_A_DIFFERENCE = re.compile(
     r"^(?:d_|d[A-Z](?![A-Z])|dt(?![a-z])|d_?(?:θ|theta)|[δΔ]|corr(?![a-z]))|(?i:(?<![a-z])(?:"
     r"err(?:or)?|correction|delta|diff(?:erence)?|drift|offset|bias|deviation|rise|drop|gradient|"
@@ -17,75 +20,91 @@ _NAME_OF_A_DIFFERENCE = re.compile(
 )
 
 
+# The next three classes mark the numbers that the model's author did not write as plain numbers.
+# `double_conversion.py` needs to tell them apart.
 class Factor(tree.Number):
-    """A number by which the engine converts, as opposed to one that the model's author wrote."""
+    """A factor that the engine has inserted to convert a unit."""
 
 
 class Shift(tree.Number):
-    """The like for a change of scale or reference."""
+    """An offset that the engine has inserted to convert a temperature or a level."""
 
 
 class Constant(tree.Number):
-    """A number that had a unit, or belongs to a standard formula: it converts nothing."""
+    """A number that had a unit, or that belongs to a built-in formula. It converts nothing."""
 
 
 def kind_of(difference: bool | None) -> Kind | None:
-    return None if difference is None else "difference" if difference else "point"
+    """Return the kind that the key `difference` declares, or None if the key is absent."""
+    if difference is None:
+        return None
+    return "difference" if difference else "point"
 
 
 def check_kind(difference: object, unit: units.Unit) -> None:
+    """Refuse the key `difference` on a quantity that is neither a temperature nor a level."""
     if difference is not None and not (unit.is_temperature or unit.level):
         raise BudgetError("`difference` is for a temperature or a level; remove it, or give a unit")
 
 
 def named_as_difference(name: str) -> bool:
-    """As dT, δt or drift are. A name is one sign among others, and never decides alone."""
+    """Return whether a name suggests a difference, as dT, δt and drift do. It is only a hint."""
     return bool(_NAME_OF_A_DIFFERENCE.search(name))
 
 
 @dataclass(frozen=True)
 class Term:
-    """A temperature or a level within a sum. Each is a point on its scale, or a difference."""
+    """One temperature or level within a sum."""
 
     name: str
     unit: units.Unit
     value: float
-    weight: float = 1
-    kind: Kind | None = None  # None leaves it to the model
+    weight: float = 1  # what the sum multiplies it by: −1 for t0 in t − t0, and ½ in (t + t0)/2
+    kind: Kind | None = None  # None if it is still to be found from the model
     certainty: Certainty = "open"
-    key: str = ""  # what to write to settle its kind; empty for a part with no name
-    exact: bool = False
-    absolute: bool = False  # it came through kelvin()
-    scaled: bool = False  # an uncertain factor multiplies it
-    share: bool = False  # its uncertainty has a share of its value
+    # What the user can write to declare its kind. It is empty for a part that has no name.
+    how_to_declare: str = ""
+    exact: bool = False  # whether it has no uncertainty
+    absolute: bool = False  # whether it came through kelvin()
+    has_uncertain_gain: bool = False  # whether an uncertain factor multiplies it
+    has_percentage: bool = False  # whether its uncertainty includes a percentage of its value
 
     @property
     def declared(self) -> bool:
+        """Whether its kind is certain."""
         return self.certainty == "declared"
 
     @property
+    def celsius(self) -> bool:
+        """Whether its unit is °C or °F, whose zero is not absolute zero."""
+        return self.unit.zero is not None
+
+    @property
     def kelvins(self) -> float:
-        """Its size as a difference."""
+        """Its size in kelvin, if it is taken as a difference."""
         return abs(self.value * self.unit.factor)
 
     @property
-    def named(self) -> bool:
-        return bool(self.key) and named_as_difference(self.name)
+    def named_as_difference(self) -> bool:
+        """Whether it has a name, and that name suggests a difference."""
+        return bool(self.how_to_declare) and named_as_difference(self.name)
 
 
 @dataclass(frozen=True)
 class Axis:
-    """One axis of a fitted line."""
+    """The x axis or the y axis of a fit."""
 
     unit: units.Unit
     kind: Kind | None
     low: float
     high: float
-    key: str
+    key: str  # what the user can write to declare its kind
 
 
 @dataclass(frozen=True)
 class Line:
+    """A fitted line, whose slope and intercept a model can use by name."""
+
     intercept: str
     x: Axis
     y: Axis
@@ -107,73 +126,104 @@ class Curve:
 
 @dataclass(frozen=True)
 class Measure:
-    """Within a sum, `terms` are converted as differences. Their zeros are settled afterwards."""
+    """A part of a model, such as an input or a sum, with its unit and its checked formula.
 
-    node: tree.Node  # gives the value in `unit`
+    While a sum of temperatures is being built, each term is converted as if it were a difference.
+    `temperatures.resolve` later decides which terms are points, and adds their offsets.
+    """
+
+    node: tree.Node  # the formula that gives the value in `unit`
     unit: units.Unit = units.PURE
-    literal: bool = False  # made of numbers alone
-    fixed: bool = False  # has no uncertainty
+    literal: bool = False  # whether it consists of plain numbers only
+    fixed: bool = False  # whether it has no uncertainty
     kind: Kind | None = None  # what the form of a sum of temperatures suggests
-    terms: tuple[Term, ...] = ()
-    from_celsius: bool = False  # a point in °C or °F went into it as a factor
-    line: Line | None = None  # of which it is the slope
-    written: tree.Node | None = None
-    curve: Curve | None = None  # it is no quantity, but a fit's name
+    terms: tuple[Term, ...] = ()  # the temperatures or levels that it adds up
+    from_celsius: bool = False  # whether a point in °C or °F went into it as a factor
+    line: Line | None = None  # the fitted line, if this is its slope
+    written: tree.Node | None = None  # the formula as the user wrote it, if that differs
+    curve: Curve | None = None  # the fit, if this is the name of a fit and not a quantity
 
     @property
     def celsius(self) -> bool:
+        """Whether its unit is °C or °F, whose zero is not absolute zero."""
         return self.unit.zero is not None
 
     @property
     def is_zero(self) -> bool:
-        """A written 0 fits any unit."""
+        """Whether it is the number 0, which fits any unit."""
         return self.node == tree.Number(0)
 
     @property
     def text(self) -> str:
+        """Its formula as written, cut short for a message."""
         return quoted(tree.unparse(self.written or self.node))[1:-1]
 
-    def renamed(self, name: str, shown: str | None = None) -> "Measure":
-        """A settled output, as other models see it."""
-        shown = shown or name
-        terms = tuple(replace(t, name=shown, key=difference_key(shown)) for t in self.terms)
+    def renamed(self, name: str, label: str | None = None) -> "Measure":
+        """Return a finished formula as a quantity that other models use by `name`.
+
+        `label` is what messages call it, if that is not its name.
+        """
+        label = label or name
+        terms = tuple(
+            replace(term, name=label, how_to_declare=difference_key(label)) for term in self.terms
+        )
         return replace(self, node=tree.Name(name), literal=False, terms=terms, written=None)
 
-    def weighted(self, by: float, uncertain: bool = False) -> tuple[Term, ...]:
-        if by == 1 and not uncertain:
+    def weighted_terms(self, factor: float, is_uncertain: bool = False) -> tuple[Term, ...]:
+        """Return the terms with their weights multiplied by a factor."""
+        if factor == 1 and not is_uncertain:
             return self.terms
         return tuple(
-            replace(t, weight=t.weight * by, scaled=t.scaled or uncertain) for t in self.terms
+            replace(
+                term,
+                weight=term.weight * factor,
+                has_uncertain_gain=term.has_uncertain_gain or is_uncertain,
+            )
+            for term in self.terms
         )
 
 
+# The operands of a sum, each with its sign. Or those of a product, each with its power of 1 or −1.
+Operands = list[tuple[int, Measure]]
+
+
 def difference_key(name: str) -> str:
+    """Return the end of the remedy "give …" that declares the kind of a quantity."""
     return f"{name} `difference: true` or `false`"
 
 
 def named(
     name: str, unit: units.Unit, value: float, fixed: bool = False, kind: Kind | None = None
 ) -> Measure:
-    """An input."""
+    """Return the measure of a named quantity. `kind` is what the budget declares, if anything."""
     if not unit.is_temperature and not unit.level:
         return Measure(tree.Name(name), unit, fixed=fixed)
-    certainty: Certainty = "declared" if kind else "open"
-    term = Term(name, unit, value, 1, kind, certainty, difference_key(name), fixed)
-    lean = kind or ("point" if unit.zero is not None else None)
-    return Measure(tree.Name(name), unit, fixed=fixed, kind=lean, terms=(term,))
+    term = Term(
+        name,
+        unit,
+        value,
+        kind=kind,
+        certainty="declared" if kind else "open",
+        how_to_declare=difference_key(name),
+        exact=fixed,
+    )
+    suggested_kind = kind or ("point" if term.celsius else None)
+    return Measure(tree.Name(name), unit, fixed=fixed, kind=suggested_kind, terms=(term,))
 
 
-def joined(node: tree.Node, unit: units.Unit, parts: list[Measure]) -> Measure:
+def combine(node: tree.Node, unit: units.Unit, operands: list[Measure]) -> Measure:
+    """Return the measure of a formula that is made of these operands."""
     return Measure(
         node,
         unit,
-        literal=all(part.literal for part in parts),
-        fixed=all(part.fixed for part in parts),
-        from_celsius=any(part.from_celsius for part in parts),
+        literal=all(operand.literal for operand in operands),
+        fixed=all(operand.fixed for operand in operands),
+        from_celsius=any(operand.from_celsius for operand in operands),
     )
 
 
 def scaled(node: tree.Node, factor: float) -> tree.Node:
+    """Return a formula multiplied by a conversion factor."""
     if factor == 1:
         return node
     factors = node.factors if isinstance(node, tree.Product) else ((1, node),)
@@ -181,4 +231,5 @@ def scaled(node: tree.Node, factor: float) -> tree.Node:
 
 
 def shifted(node: tree.Node, offset: float) -> tree.Node:
+    """Return a formula with the offset of a conversion added."""
     return tree.Sum(((1, node), (1, Shift(offset)))) if offset else node

@@ -1,4 +1,4 @@
-"""One pass over a model: its values, the conversions that it made, and what it had to assume."""
+"""Holds the state of one pass over a model: its values, its conversions and its assumptions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -15,41 +15,45 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Question:
-    """Two readings of a part of the model. It is put to the user only if the result differs."""
+    """Two ways to understand a part of a model. The user is warned only if their results differ."""
 
-    taken: str
-    other: str
+    assumed: str  # such as "t was taken as a temperature"
+    alternative: str  # such as "as a difference"
     remedy: str
 
 
 @dataclass
-class Inquiry:
-    """A second pass, with `reversed` set, finds what the other answer to that question gives."""
+class PassState:
+    """The first pass gathers `questions`. For each, another pass then tries the alternative."""
 
     values: Mapping[str, float]
     ledger: Ledger = field(default_factory=Ledger)
-    reversed: Question | None = None
-    questions: dict[Question, None] = field(default_factory=dict)
+    trying_alternative_of: Question | None = None
+    questions: list[Question] = field(default_factory=list)
 
     def value(self, node: Node) -> float:
+        """Return the value of a checked formula."""
         return float(evaluate(node, self.values.__getitem__))
 
-    def choose(self, question: Question, taken: T, other: T) -> T:
-        self.questions[question] = None
-        return other if question == self.reversed else taken
+    def choose(self, question: Question, assumed: T, alternative: T) -> T:
+        """Record a question, and return the answer that this pass is to use."""
+        if question not in self.questions:
+            self.questions.append(question)
+        return alternative if question == self.trying_alternative_of else assumed
 
-    def converted(self, part: Measure, unit: units.Unit, offset: float = 0) -> Measure:
-        """In another unit, with `offset` added afterwards."""
+    def convert(self, part: Measure, unit: units.Unit, offset: float = 0) -> Measure:
+        """Convert to another unit, add `offset`, and list the conversion in the ledger."""
         if part.unit == unit and not offset:
             return part
         factor = 1 if part.is_zero else units.ratio(part.unit, unit)
-        return self.restated(part, unit, factor, offset)
+        return self.convert_by(part, unit, factor, offset)
 
-    def rescaled(self, part: Measure, unit: units.Unit, offset: float = 0) -> Measure:
-        """The same, unlisted: a temperature is listed once its kind is known."""
-        return Inquiry(self.values).converted(part, unit, offset)
+    def convert_unlisted(self, part: Measure, unit: units.Unit, offset: float = 0) -> Measure:
+        """Convert without listing it. A temperature is listed later, once its kind is known."""
+        return PassState(self.values).convert(part, unit, offset)
 
-    def restated(self, part: Measure, unit: units.Unit, factor: float, offset: float) -> Measure:
+    def convert_by(self, part: Measure, unit: units.Unit, factor: float, offset: float) -> Measure:
+        """Convert with this factor and offset, and list the conversion in the ledger."""
         if not part.is_zero and (factor != 1 or offset or part.unit.zero != unit.zero):
             self.ledger.note_conversion(part.text, part.unit, unit, factor, offset)
         return replace(part, node=shifted(scaled(part.node, factor), offset), unit=unit)

@@ -1,4 +1,4 @@
-"""The densities of water and of air, which a model may call with any units."""
+"""The built-in formulae for the densities of water and air. Their arguments take any unit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,11 +7,14 @@ from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.parser import parse_formula
 from budget_engine.unit_check import temperatures
-from budget_engine.unit_check.measures import Constant, Measure, joined
-from budget_engine.unit_check.pass_state import Inquiry
+from budget_engine.unit_check.measures import Constant, Measure, combine
+from budget_engine.unit_check.pass_state import PassState
 from budget_engine.units import units
 
-_LARGEST_ARGUMENT = 100  # nodes; the formulae repeat each argument
+_MAX_NODES_IN_ARGUMENT = 100  # since the formulae repeat each argument
+
+# These are the parts of CIPM-2007: the thermodynamic temperature, the mole fraction of water
+# vapour, and the compressibility factor.
 _T = "(t + 273.15)"
 _VAPOUR = (
     "(h * (1.00062 + 3.14e-8 * p + 5.6e-7 * t^2) / p"
@@ -26,6 +29,8 @@ _COMPRESSIBILITY = (
 
 @dataclass(frozen=True)
 class _Argument:
+    """An argument of a formula, with the unit and the range for which the formula holds."""
+
     name: str
     meaning: str
     unit: str
@@ -35,7 +40,7 @@ class _Argument:
 
 @dataclass(frozen=True)
 class _Formula:
-    """In kg/m³."""
+    """A formula for a density in kg/m³."""
 
     source: str
     arguments: tuple[_Argument, ...]
@@ -61,49 +66,60 @@ FORMULAE = {
 }
 
 
-def applied(call: tree.Call, measure: Callable[[tree.Node], Measure], inquiry: Inquiry) -> Measure:
+def apply(call: tree.Call, measure: Callable[[tree.Node], Measure], state: PassState) -> Measure:
+    """Replace a call by its formula. `measure` checks the units of an argument."""
     formula = FORMULAE[call.function]
     if len(call.arguments) != len(formula.arguments):
         meanings = ", ".join(argument.meaning for argument in formula.arguments)
         raise BudgetError(f"write {call.function}({meanings})")
-    parts = {
-        argument.name: _argument(call.function, argument, measure(node), inquiry)
-        for argument, node in zip(formula.arguments, call.arguments, strict=True)
-    }
-    plain = tree.rewritten(
-        parse_formula(formula.text),
-        lambda n: Constant(n.value) if isinstance(n, tree.Number) else n,
-    )
-    node = tree.substituted(plain, {name: part.node for name, part in parts.items()})
-    return replace(joined(node, units.parse_unit("kg/m^3"), [*parts.values()]), from_celsius=False)
+    arguments = {}
+    for expected, node in zip(formula.arguments, call.arguments, strict=True):
+        arguments[expected.name] = _convert_argument(call.function, expected, measure(node), state)
+
+    node = tree.rewritten(parse_formula(formula.text), _mark_as_constant)
+    node = tree.substituted(node, {name: argument.node for name, argument in arguments.items()})
+    density = combine(node, units.parse_unit("kg/m^3"), list(arguments.values()))
+    return replace(density, from_celsius=False)
 
 
-def _argument(function: str, wanted: _Argument, part: Measure, inquiry: Inquiry) -> Measure:
-    unit = units.parse_unit(wanted.unit)
-    if part.unit.dimensions != unit.dimensions or part.unit.level:
+def _mark_as_constant(node: tree.Node) -> tree.Node:
+    """Mark a formula's number, so that it is not mistaken for a conversion by the user."""
+    return Constant(node.value) if isinstance(node, tree.Number) else node
+
+
+def _convert_argument(
+    function: str, expected: _Argument, argument: Measure, state: PassState
+) -> Measure:
+    """Convert an argument to the unit that the formula needs, and check its range."""
+    unit = units.parse_unit(expected.unit)
+    if argument.unit.dimensions != unit.dimensions or argument.unit.level:
         raise BudgetError(
-            f"{function}() needs a {wanted.meaning} where {part.text} stands, which is "
-            f"{part.unit}; give it a unit such as {wanted.unit or '%RH'}"
+            f"{function}() needs a {expected.meaning} where {argument.text} stands, which is "
+            f"{argument.unit}; give it a unit such as {expected.unit or '%RH'}"
         )
-    if sum(1 for _ in tree.walk(part.node)) > _LARGEST_ARGUMENT:
-        raise BudgetError(f"the {wanted.meaning} in {function}() is too long; name it under `let`")
+    if len(list(tree.walk(argument.node))) > _MAX_NODES_IN_ARGUMENT:
+        raise BudgetError(
+            f"the {expected.meaning} in {function}() is too long; name it under `let`"
+        )
     if unit.is_temperature:
-        found = temperatures.settled(part, unit, inquiry, "point")
+        converted = temperatures.resolve(argument, unit, state, declared="point")
     else:
-        found = inquiry.converted(part, unit)
-    value, slack = inquiry.value(found.node), 1e-9 * (wanted.high - wanted.low)
-    said = f"{function}() ({FORMULAE[function].source})"
-    if not wanted.low - slack <= value <= wanted.high + slack:
-        inquiry.ledger.warn(
+        converted = state.convert(argument, unit)
+
+    value = state.value(converted.node)
+    rounding_error = 1e-9 * (expected.high - expected.low)
+    if not expected.low - rounding_error <= value <= expected.high + rounding_error:
+        high_text = f"{expected.high:g} {expected.unit}".strip()
+        state.ledger.warn(
             "outside-range",
-            f"{said} holds for a {wanted.meaning} from {wanted.low:g} to "
-            f"{f'{wanted.high:g} {wanted.unit}'.strip()}, but {part.text} is {value:.6g}; check "
-            "its unit, or use a formula for that range",
+            f"{function}() ({FORMULAE[function].source}) holds for a {expected.meaning} from "
+            f"{expected.low:g} to {high_text}, but {argument.text} is {value:.6g}; check its unit, "
+            "or use a formula for that range",
         )
-    elif wanted.name == "h" and 0 < value < 0.01:
-        message = (
-            f"{part.text} is only {100 * value:.3g} %RH; if {1e4 * value:.3g} %RH is meant, write "
-            "so"
+    elif expected.name == "h" and 0 < value < 0.01:  # such as 0.45 %RH, typed for 45 %RH
+        state.ledger.warn(
+            "outside-range",
+            f"{argument.text} is only {100 * value:.3g} %RH; if {1e4 * value:.3g} %RH is meant, "
+            "write so",
         )
-        inquiry.ledger.warn("outside-range", message)
-    return found
+    return converted

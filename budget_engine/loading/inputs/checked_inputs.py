@@ -69,7 +69,7 @@ def of_estimate(
     kind = measures.kind_of(keys.difference)
     measure = measures.named(name, context.unit, value, is_constant, kind)
     if any(component.amount.relative for component in item.components):
-        terms = tuple(replace(term, share=True) for term in measure.terms)
+        terms = tuple(replace(term, has_percentage=True) for term in measure.terms)
         measure = replace(measure, terms=terms)
     return CheckedInput(item, measure, value)
 

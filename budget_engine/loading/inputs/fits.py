@@ -301,7 +301,7 @@ def _intercept(name: str, value: float, y: Axis) -> CheckedInput:
     """Return the intercept of a line, which has the unit of y."""
     measure = measures.named(name, y.unit, value, kind=y.kind)
     if y.unit.is_temperature:
-        measure = replace(measure, terms=(scales.on_axis(measure.terms[0], y),))
+        measure = replace(measure, terms=(scales.with_kind_of_axis(measure.terms[0], y),))
     item = sealed.Input(unit=y.unit.text, description="intercept of a fitted line")
     return CheckedInput(item, measure, value)
 

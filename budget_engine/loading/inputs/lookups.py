@@ -186,7 +186,7 @@ def _is_difference(position: Measure) -> bool | None:
         return term.kind == "difference"
     threshold = temperature_sizes.AMBIENT if position.unit.zero is None else temperature_sizes.SMALL
     is_large = position.unit.is_temperature and term.kelvins >= threshold
-    if is_large and not term.named and term.kind != "difference":
+    if is_large and not term.named_as_difference and term.kind != "difference":
         return False
     return None
 

@@ -95,7 +95,7 @@ def amount_per_row(
             x = x_values[row] if row < len(x_values) else 0
             place: Keys = () if is_one_for_all else (row,)
             with at(*place):
-                row_context = replace(context, formulas=Formulas({}, {}, (), own=value))
+                row_context = replace(context, formulas=Formulas({}, {}, (), own_value=value))
                 amount = amounts.amount(entry, row_context)
                 sizes.append(amount.at(value, dict.fromkeys(context.others, x)))
     if len(sizes) != len(values) or min(sizes) < 0:

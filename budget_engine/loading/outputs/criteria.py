@@ -38,7 +38,7 @@ class Criteria:
             outputs.measures,
             outputs.values,
             outputs.declared,
-            own=outputs.values[name] if own_value else None,
+            own_value=outputs.values[name] if own_value else None,
             draft=outputs.workspace.draft,
             used=self.used,
         )
@@ -185,7 +185,9 @@ def _seal_comparison(
         )
     # A percentage in its uncertainty is of the compared value, and not of our result.
     assert isinstance(context.formulas, Formulas)
-    context = replace(context, others={}, name="", formulas=replace(context.formulas, own=value))
+    context = replace(
+        context, others={}, name="", formulas=replace(context.formulas, own_value=value)
+    )
     components = type_b.seal(keys, "compared value", tolerances.in_unit_of(keys.value, context))
     if not components:
         raise BudgetError(

@@ -114,7 +114,7 @@ class CaseInputs:
         """Seal one input. `estimate` is None in the first pass, and its result in the second."""
         outputs = self.outputs
         formulas = Formulas(outputs.measures, outputs.values, outputs.declared, self.spec.outputs)
-        formulas.own = estimate
+        formulas.own_value = estimate
         formulas.ready = estimate is not None
         formulas.draft = self.workspace.draft
 
