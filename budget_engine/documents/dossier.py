@@ -70,7 +70,7 @@ class Series:
     name: str
     unit: str
     given: sealed.Readings  # the readings as the budget gives them
-    found: results.Readings  # their Type A evaluation
+    evaluation: results.Readings  # of Type A
 
 
 @dataclass(frozen=True)

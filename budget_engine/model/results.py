@@ -1,4 +1,7 @@
-"""Results. The attributes are the JSON; infinite degrees of freedom are None."""
+"""Defines the results. Their fields are also the keys of the JSON output, so never rename one.
+
+Infinite degrees of freedom are given as None. Start reading at `Result`.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,14 +26,19 @@ Verdict = Literal["validated", "not validated", "undecided"]
 
 
 class Figures(BaseModel):
+    """The base of every result."""
+
     model_config = ConfigDict(defer_build=True)
 
 
 def finite(x: float) -> float | None:
+    """Return a number, or None if it is infinite or NaN, which JSON cannot hold."""
     return float(x) if math.isfinite(x) else None
 
 
 class Classical(Figures):
+    """The mean ± t·s/√n of a series, for comparison with the method that was chosen."""
+
     value: float
     u: float
     U: float
@@ -40,7 +48,7 @@ class Classical(Figures):
 
 
 class Audit(Figures):
-    """How often the interval held the truth, on `series` simulated series of `n` readings."""
+    """How often the interval held the true value, in `series` simulated series of `n` readings."""
 
     law: str
     coverage: float
@@ -51,14 +59,14 @@ class Audit(Figures):
 
 
 class Agreement(Figures):
-    """For identical readings: the shares of trials that meet Hawam's two criteria."""
+    """For identical readings, the fractions of trials that meet Hawam's two criteria."""
 
     ac1: float
     ac2: float
 
 
 class Readings(Figures):
-    """The Type A part of an input."""
+    """The Type A evaluation of an input's readings, with the rule that chose the method."""
 
     n: int
     method: str
@@ -82,6 +90,8 @@ class Readings(Figures):
 
 
 class Input(Figures):
+    """An input quantity's estimate, with its combined standard uncertainty."""
+
     value: float
     unit: str
     u: float
@@ -93,7 +103,11 @@ class Input(Figures):
 
 
 class Row(Figures):
-    """One source of uncertainty. `share` includes half of each covariance, so shares add up."""
+    """One source of uncertainty in the budget of an output.
+
+    `share` is its fraction of the variance. It includes half of each covariance, so that the shares
+    add up to 1.
+    """
 
     input: str
     component: str
@@ -111,12 +125,14 @@ class Row(Figures):
 
 
 class Category(Figures):
+    """The combined contribution of the rows that have one `category`."""
+
     u: float
     share: float
 
 
 class Comparison(Figures):
-    """With another result. A figure is None where neither has an uncertainty."""
+    """The agreement with another result. `En` and `zeta` are None if neither has an uncertainty."""
 
     value: float
     U: float
@@ -125,6 +141,8 @@ class Comparison(Figures):
 
 
 class Constant(Figures):
+    """An input without uncertainty, and the output's sensitivity to it."""
+
     input: str
     value: float
     unit: str
@@ -132,6 +150,8 @@ class Constant(Figures):
 
 
 class Helper(Figures):
+    """The value and the uncertainty of a quantity under `let`."""
+
     model: str
     value: float
     unit: str
@@ -149,11 +169,15 @@ class Group(Figures):
 
 
 class SecondOrder(Figures):
+    """The variance that the higher-order terms add (GUM 5.1.2, note)."""
+
     variance: float
     dof: float | None
 
 
 class Conformity(Figures):
+    """Whether an output meets its tolerance. `probability` is the probability that it conforms."""
+
     decision: Decision
     probability: float
     basis: Literal["gum", "monte-carlo"]
@@ -164,14 +188,14 @@ class Conformity(Figures):
     guard_band: float
     tur: float | None
     guard_rule: GuardRule | None = None
-    false_accept: float | None = None  # global risks, where a population is given
+    false_accept: float | None = None  # this and the next are global risks, given a population
     false_reject: float | None = None
     false_accept_target: float | None = None
-    in_tolerance: float | None = None  # the share of that population within the limits
+    in_tolerance: float | None = None  # the fraction of that population within the limits
 
 
 class Detection(Figures):
-    """Of ISO 11929. A detection limit may not exist."""
+    """The decision threshold and the detection limit of ISO 11929. The limit may not exist."""
 
     threshold: float
     limit: float | None
@@ -181,6 +205,8 @@ class Detection(Figures):
 
 
 class Histogram(Figures):
+    """The density of the trials, in equal bins from `low` to `high`."""
+
     low: float
     high: float
     density: list[float]
@@ -196,6 +222,8 @@ class Errors(Figures):
 
 
 class MonteCarlo(Figures):
+    """The Monte Carlo validation of one output (JCGM 101, clause 8)."""
+
     trials: int
     seed: int
     mean: float | None
@@ -213,24 +241,32 @@ class MonteCarlo(Figures):
     undefined: int
     errors: Errors
     histogram: Histogram
-    attained: float | None = None  # the share of the trials within the interval as reported
+    attained: float | None = None  # the fraction of the trials within the interval as reported
     width: Width | None = None
 
 
 class Simulation(Figures):
-    """The trials that a result was taken from. `below` is the share of them below its interval."""
+    """The trials that a result was taken from.
+
+    `below` is the fraction that lies below its interval.
+    """
 
     trials: int
     undefined: int
     interval: list[float]  # before any CMC
     kind: IntervalKind
     below: float
-    errors: list[float]  # of the interval's ends
+    errors: list[float]  # the standard errors of the interval's ends
     linear_value: float
-    linear_u: float  # which the rows of the budget add up to
+    linear_u: float  # by the law of propagation; the rows of the budget add up to this
 
 
 class Output(Figures):
+    """The result for one output quantity.
+
+    `U` is as reported, and `U_computed` is before any CMC.
+    """
+
     value: float
     unit: str
     u: float
@@ -264,15 +300,16 @@ class Output(Figures):
 
     @model_validator(mode="after")
     def _with_interval(self) -> Self:
-        """Release 0.1.0 stored none."""
+        """Fill in `interval` for a result of release 0.1.0, which stored none."""
         self.interval = self.interval or [self.value - self.U, self.value + self.U]
         return self
 
     @property
     def computed_interval(self) -> list[float]:
-        """Before any CMC."""
-        even = [self.value - self.U_computed, self.value + self.U_computed]
-        return self.simulation.interval if self.simulation else even
+        """The coverage interval before it was widened to any CMC."""
+        if self.simulation:
+            return self.simulation.interval
+        return [self.value - self.U_computed, self.value + self.U_computed]
 
     @property
     def sides(self) -> tuple[float, float]:
@@ -298,7 +335,7 @@ class Coefficient(Figures):
 
 
 class Fit(Figures):
-    """`r` is the correlation of an intercept with its slope, and not the regression's."""
+    """A fitted line or curve. `r` is the correlation between the intercept and the slope."""
 
     intercept: str
     slope: str
@@ -321,18 +358,22 @@ class Fit(Figures):
 
 
 class PointCorrelations(Figures):
+    """The correlation matrix of one output's values at the calibration points."""
+
     points: list[str]
     r: list[list[float]]
 
 
 class Evaluation(Figures):
+    """The results of a budget at one calibration point, or of a budget without points."""
+
     outputs: dict[str, Output] = {}
     inputs: dict[str, Input] = {}
     helpers: dict[str, Helper] = {}
     correlations: list[Correlation] = []
     fits: list[Fit] = []
     upstream: dict[str, Input] = {}  # the series of readings in upstream budgets
-    sharing: list[str] = []  # how the inputs of an upstream budget's points were taken
+    sharing: list[str] = []  # sentences that say what the upstream points share
     warnings: list[Notice] = []
 
 
@@ -349,10 +390,14 @@ class Named(Figures):
 
 
 class Point(Named, Evaluation):
+    """The results at one calibration point."""
+
     accredited: bool = True
 
 
 class Result(Evaluation):
+    """The result of a budget. If it has calibration points, the figures are under `points`."""
+
     format: Literal[1] = 1
     title: str
     rules: str
@@ -363,14 +408,17 @@ class Result(Evaluation):
     point_correlations: dict[str, PointCorrelations] = {}  # by output, on request
 
     def evaluations(self) -> list[tuple[str, Evaluation]]:
-        """Each point by its section, name and stage; or the budget itself, with no name."""
+        """Return each point with its label. Without points, return the result itself with ""."""
         return [(point.label, point) for point in self.points] or [("", self)]
 
     @property
     def validated(self) -> bool:
         """Whether Monte Carlo has validated every output, at every point."""
-        outputs = (output for _, one in self.evaluations() for output in one.outputs.values())
-        return all(output.monte_carlo and output.monte_carlo.validated for output in outputs)
+        return all(
+            output.monte_carlo and output.monte_carlo.validated
+            for _, evaluation in self.evaluations()
+            for output in evaluation.outputs.values()
+        )
 
     def _repr_html_(self) -> str | None:
         """Give the HTML that a notebook shows. With None, the notebook shows plain text."""
@@ -387,18 +435,25 @@ def set_notebook_view(view: Callable[[Result], str]) -> None:
 
 
 class PlanAnswer(Figures):
+    """What one planning method finds. `floor` is the U that no number of readings can go below."""
+
     n: int | None
     U: float | None
     floor: float
 
 
 class Shortcut(Figures):
+    """The approximation n = a·γ² + b from the literature, for comparison."""
+
     gamma: float
     n: float
 
 
 class Reduction(Figures):
-    """With this contribution at `needed` (None if no size will do), the floor is the target."""
+    """How small a contribution must become for the target to be reachable.
+
+    `needed` is None if even removing it would not be enough.
+    """
 
     name: str
     contribution: float
@@ -406,6 +461,8 @@ class Reduction(Figures):
 
 
 class Planning(Figures):
+    """How many readings are needed to reach a target, at one point."""
+
     n: int | None = None
     U: float | None = None
     reachable: bool = True
@@ -438,12 +495,12 @@ class PlannedPoint(Named, Planning):
 
 
 def hardest(points: list[PlannedPoint]) -> int:
-    """The place of the first point that needs the most readings; 0 if there are no points."""
+    """Return the index of the first point that needs the most readings, or 0 if there is none."""
     return max(range(len(points)), key=lambda i: points[i].n or math.inf, default=0)
 
 
 class Plan(Planning):
-    """With points, the top level is that of the point which needs the most readings."""
+    """The plan of a budget. With points, its own fields are those of the point that needs most."""
 
     format: Literal[1] = 1
     title: str = ""
@@ -451,12 +508,16 @@ class Plan(Planning):
 
 
 class Report(Figures):
+    """The file that was written, and whether its certificate is a draft."""
+
     file: str
     draft: bool
     warnings: list[Notice]
 
 
 class Verification(Figures):
+    """Whether a record gives the same figures again, and what differs."""
+
     format: Literal[1] = 1
     verified: bool
     differences: list[str]
@@ -464,6 +525,8 @@ class Verification(Figures):
 
 
 class JobStatus(Figures):
+    """The state of one job in the queue."""
+
     id: str
     state: str
     progress: float

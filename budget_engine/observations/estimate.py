@@ -133,8 +133,8 @@ def by_pivot(
 ) -> Estimate:
     """Evaluate a series with an estimator, calibrated for readings distributed as `scatter`.
 
-    The estimator gives a value x̂ and a scale S. Then u = S·sd(x̂)/E[S], and k comes from a quantile
-    of the pivot (x̂ − μ)/S. `scale_name` is what the trace calls S.
+    The estimator gives a value x̂ and a scale S. Then u = S·sd(x̂)/E[S], and k comes from a
+    quantile of the pivot (x̂ − μ)/S. `scale_name` is what the trace calls S.
 
     `approximation` is an estimator that is close to `estimator`. If it is given, a rough simulation
     of its pivot is used instead.

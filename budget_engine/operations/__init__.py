@@ -1,14 +1,15 @@
-"""What the engine does, for any caller. The command and the Python API only pass arguments on.
+"""Everything that a user can ask the engine to do.
 
-An operation prints nothing: it returns its warnings, and raises BudgetError or QueueError.
+The command, the Python API and the service only pass their arguments on to these functions. An
+operation prints nothing. It returns its warnings, and raises BudgetError or QueueError.
 """
 
 from collections.abc import Callable
 from os import PathLike
 
 Location = str | PathLike[str]
-Progress = Callable[[float], None]  # takes the share that is done
+Progress = Callable[[float], None]  # is called with the fraction that is done
 
 
 def unwatched(_: object) -> None:
-    """In place of a callback, for a caller that does not follow the work."""
+    """Do nothing. This is the default callback for progress."""

@@ -1,4 +1,4 @@
-"""The budgets and data files of a folder that is served."""
+"""Lists, reads and saves the budgets and data files in the folder that the service serves."""
 
 import hashlib
 import os
@@ -14,14 +14,14 @@ from budget_engine.errors import BudgetError, quoted
 from budget_engine.model.results import Figures
 from budget_engine.operations import saving, templates
 
-_BUDGETS = (".yaml", ".yml")
-_DATA = (".csv", ".tsv", ".txt", ".dat", ".log", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
-_SIGN = re.compile(r"""(?:^|[{,])\s*["']?(?:outputs|extends|inputs)["']?\s*:""", re.M)
+_BUDGET_ENDINGS = (".yaml", ".yml")
+_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
+_KEY_OF_A_BUDGET = re.compile(r"""(?:^|[{,])\s*["']?(?:outputs|extends|inputs)["']?\s*:""", re.M)
 _WRITING = threading.Lock()
 
 
 class Conflict(BudgetError):
-    """The file is not as its writer last saw it."""
+    """The file on disk is not the version that the user has been editing."""
 
 
 class Listing(Figures):
@@ -30,7 +30,7 @@ class Listing(Figures):
 
 
 class Stored(Figures):
-    """`version` is the SHA-256 of the bytes on disk."""
+    """A file in the folder. `version` is the SHA-256 of its bytes on disk."""
 
     path: str
     version: str
@@ -38,21 +38,26 @@ class Stored(Figures):
 
 
 def listing(folder: Path) -> Listing:
-    found = []
+    """List the YAML files that look like budgets, and the names of the templates."""
+    budgets = []
     for path in islice(_walk(folder), limits.LISTED_FILES):
         with suppress(BudgetError):
-            if path.suffix.lower() in _BUDGETS and _SIGN.search(read(folder, path.as_posix()).text):
-                found.append(path.as_posix())
-    return Listing(budgets=sorted(found, key=str.casefold), templates=templates.names())
+            if path.suffix.lower() in _BUDGET_ENDINGS and _KEY_OF_A_BUDGET.search(
+                read(folder, path.as_posix()).text
+            ):
+                budgets.append(path.as_posix())
+    return Listing(budgets=sorted(budgets, key=str.casefold), templates=templates.names())
 
 
 def _walk(folder: Path) -> Iterator[Path]:
+    """Yield the relative path of each file, except in hidden folders."""
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         yield from (Path(parent, name).relative_to(folder) for name in names)
 
 
-def _path(folder: Path, written: str, endings: tuple[str, ...]) -> Path:
+def _checked_path(folder: Path, written: str, endings: tuple[str, ...]) -> Path:
+    """Return the path of an ordinary file inside the folder, with one of these endings."""
     path = files.within(folder, files.beside(Path(), written))
     longest = max(len(os.fsencode(part)) for part in path.parts)
     if path.suffix.lower() not in endings or longest > 240 or len(written) > 700:
@@ -69,62 +74,75 @@ def _version(content: bytes) -> str:
 
 
 def read(folder: Path, written: str) -> Stored:
-    if not (path := _path(folder, written, _BUDGETS)).exists():
+    """Return the text and the version of a budget file."""
+    path = _checked_path(folder, written, _BUDGET_ENDINGS)
+    if not path.exists():
         raise BudgetError(f"there is no file {quoted(written)}; choose one from the list")
     content = files.read_bytes(path, limits.YAML_BYTES)
-    try:
-        text = content.decode("utf-8-sig").replace("\r\n", "\n")
-    except UnicodeDecodeError:
-        text = "\0"
-    text = files.decode(content, written)[0] if "\0" in text else text
-    return Stored(path=written, version=_version(content), text=text)
+    return Stored(path=written, version=_version(content), text=_text_to_edit(content, written))
+
+
+def _text_to_edit(content: bytes, name: str) -> str:
+    """Decode a file. UTF-8 keeps every character, so that saving changes only what was edited."""
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in content:  # UTF-16 has zero bytes.
+            return content.decode("utf-8-sig").replace("\r\n", "\n")
+    text, _ = files.decode(content, name)
+    return text
 
 
 def save(folder: Path, written: str, content: bytes, version: str) -> Stored:
-    """Over the `version` that was read, or as a new file. The old one's line ends are kept."""
-    path = _path(folder, written, _BUDGETS)
+    """Save a budget over the `version` that was read, or as a new file if `version` is empty.
+
+    A file with Windows line ends keeps them.
+    """
+    path = _checked_path(folder, written, _BUDGET_ENDINGS)
     with _WRITING:
         if path.exists():
             old = files.read_bytes(path, limits.YAML_BYTES)
             if _version(old) != version:
                 cause = "has changed on disk since it was opened" if version else "exists already"
                 raise Conflict(f"{quoted(written)} {cause}; save your text under another name")
-            content = re.sub(rb"\r?\n", b"\r\n", content) if b"\r\n" in old else content
+            if b"\r\n" in old:
+                content = re.sub(rb"\r?\n", b"\r\n", content)
         saving.save(path, content)
     return Stored(path=written, version=_version(content))
 
 
 def add_data(folder: Path, written: str, content: bytes) -> Stored:
-    """No file is replaced: one of the same name and other content makes this take a number."""
-    first = path = _path(folder, written, _DATA)
+    """Save a data file without replacing any. If its name is taken, it becomes name-2, and so on.
+
+    If a file of that name already has this content, it is used instead.
+    """
+    first = path = _checked_path(folder, written, _DATA_ENDINGS)
     with _WRITING:
         for number in count(2):
             if not os.path.lexists(path):
                 saving.save(path, content)
                 break
             with suppress(BudgetError):
-                known = _path(folder, path.relative_to(folder).as_posix(), _DATA)
-                if files.read_bytes(known, limits.TABLE_BYTES) == content:
+                existing = _checked_path(folder, path.relative_to(folder).as_posix(), _DATA_ENDINGS)
+                if files.read_bytes(existing, limits.TABLE_BYTES) == content:
                     break
             path = first.with_stem(f"{first.stem}-{number}")
     return Stored(path=path.relative_to(folder).as_posix(), version=_version(content))
 
 
 def stamp(folder: Path, paths: list[str]) -> str:
-    """It changes when one of these files does."""
-    found = []
+    """Return a text that changes whenever one of these files changes."""
+    states = []
     for written in paths:
         with suppress(OSError, BudgetError):
             status = files.within(folder, Path(written)).stat()
-            found.append((written, status.st_mtime_ns, status.st_size))
-    return _version(repr(found).encode())
+            states.append((written, status.st_mtime_ns, status.st_size))
+    return _version(repr(states).encode())
 
 
 def start(folder: Path, template: str, written: str) -> Stored:
-    """As `budget init -o` does, with the template's procedure or upstream budget beside it."""
+    """Start a budget from a template, as `budget init -o` does, with the files that it needs."""
     with _WRITING:
-        path = _path(folder, written, _BUDGETS)
-        with suppress(OSError):  # saving names the cause
+        path = _checked_path(folder, written, _BUDGET_ENDINGS)
+        with suppress(OSError):  # If this fails, saving reports why.
             path.parent.mkdir(parents=True, exist_ok=True)
         templates.write(template, path, folder)
     return read(folder, written)

@@ -1,4 +1,4 @@
-"""Characterising an instrument from a long series in a file."""
+"""Makes the profile of an instrument from a long series in a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,21 +13,23 @@ from budget_engine.observations.profiling import characterise
 
 @dataclass(frozen=True)
 class Profiled:
+    """A profile, with the readings that it was made from."""
+
     values: Floats
     profile: sealed.Profile
     warnings: list[sealed.Notice]
 
     @property
     def text(self) -> str:
-        """As a profile's file."""
+        """The text of the profile's file."""
         return profiles.text_of(self.profile)
 
 
 def profile(series: Path, keys: Mapping[str, object]) -> Profiled:
-    """`keys` are those that stand beside `file` in a budget."""
+    """Read a series and make its profile. `keys` are those that stand beside `file` in a budget."""
     values, source, unit, notices = profiles.series_in(series, keys)
     try:
-        found, doubts = characterise(values, source, unit)
+        result, doubts = characterise(values, source, unit)
     except BudgetError as error:
         raise BudgetError(f"{series}: {error}") from None
-    return Profiled(values, found, notices + doubts)
+    return Profiled(values, result, notices + doubts)

@@ -1,4 +1,4 @@
-"""Writing a budget's documents, and verifying its record."""
+"""Writes the documents of a budget, and verifies a record."""
 
 from os import PathLike
 from pathlib import Path
@@ -35,14 +35,15 @@ def report(
     broker: str | None = None,
     progress: Progress = unwatched,
 ) -> results.Report:
-    """`given` is a budget or a record, and the ending of `output` gives the format."""
+    """Write the documents of a budget or a record. The ending of `output` chooses the format."""
     suffix = formats.suffix_of(output, formats.ALL)
     if job is not None and validate:
         raise BudgetError("a report shows one validation; give either --job or --validate")
     if not validate and (trials is not None or seed is not None):
         raise BudgetError("--trials and --seed are for a validation here and now; add --validate")
     letterhead = _letterhead(template, suffix)
-    record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
+    wanted_part = _checked_part(part, suffix)
+    record = _record_of(given, rules, wanted_part, suffix)
     saving.check(output)
     if sources.may_be_source(output, record) and _record_file(given):
         raise BudgetError(
@@ -56,9 +57,9 @@ def report(
         record = replay.joined(record, record.budget, result)
     elif job is not None:
         record = with_job(record, job, broker)
-    dossier = checked_dossier(record, wanted)
+    dossier = checked_dossier(record, wanted_part)
     saving.save(output, formats.of_dossier(dossier, suffix, letterhead))
-    return results.Report(file=str(output), draft=dossier.draft, warnings=doubts(dossier))
+    return results.Report(file=str(output), draft=dossier.draft, warnings=warnings_of(dossier))
 
 
 def document(
@@ -70,7 +71,7 @@ def document(
     job: str | None,
     broker: str | None,
 ) -> tuple[bytes, bool]:
-    """What `report` would write, and whether that is a draft."""
+    """Return the bytes that `report` would write, and whether the certificate is a draft."""
     letterhead = _letterhead(template, suffix)
     dossier = dossier_of(given, rules, part, suffix, job, broker)
     return formats.of_dossier(dossier, suffix, letterhead), dossier.draft
@@ -84,8 +85,12 @@ def dossier_of(
     job: str | None,
     broker: str | None,
 ) -> Dossier:
-    record = record_of(given, rules, wanted := part_of(part, suffix), suffix)
-    return checked_dossier(with_job(record, job, broker) if job else record, wanted)
+    """Gather what a document says about a budget or a record, with a job's validation if given."""
+    wanted_part = _checked_part(part, suffix)
+    record = _record_of(given, rules, wanted_part, suffix)
+    if job:
+        record = with_job(record, job, broker)
+    return checked_dossier(record, wanted_part)
 
 
 def _letterhead(template: Path | None, suffix: str) -> bytes | None:
@@ -94,49 +99,62 @@ def _letterhead(template: Path | None, suffix: str) -> bytes | None:
     return files.read_bytes(template, limits.LETTERHEAD_BYTES) if template else None
 
 
-def part_of(written: str, suffix: str) -> Part:
+def _checked_part(written: str, suffix: str) -> Part:
+    """Return the part that `--part` names, if the format has such a part."""
     parts: tuple[Part, ...] = get_args(Part)
-    if not (part := next((each for each in parts if each == written), None)):
+    if written not in parts:
         raise BudgetError(f"there is no part {quoted(written)}; {suggest(written, parts)}")
-    if part != "both" and suffix not in formats.PAGED and (part, suffix) != ("certificate", ".xml"):
+    part: Part = written
+    is_digital_certificate = part == "certificate" and suffix == ".xml"
+    if part != "both" and suffix not in formats.PAGED and not is_digital_certificate:
         raise BudgetError(f"a {suffix} file has no such part; leave out --part, or write a .pdf")
     return part
 
 
-def record_of(given: Given, rules: Location | None, part: Part, suffix: str) -> records.Record:
+def _record_of(given: Given, rules: Location | None, part: Part, suffix: str) -> records.Record:
+    """Load a record, or evaluate a budget and make its record.
+
+    A certificate is refused if two of its points cannot be told apart.
+    """
     if stored := _record_file(given):
         if rules:
             raise BudgetError("a record keeps the rules that it was made with; leave out --rules")
         return records.load(stored)
     with seal.opened(given, rules) as budget:
-        certified = part == "certificate" or (budget.document and part == "both")
+        has_certificate = part == "certificate" or (budget.document and part == "both")
         repeats = list(point_identity.repeats(budget.cases))
-        if repeats and certified and suffix in (*formats.PAGED, ".xml"):
+        if repeats and has_certificate and suffix in (*formats.PAGED, ".xml"):
             raise BudgetError(*repeats)
         return records.made(budget, intervals.evaluate(budget))
 
 
 def _record_file(given: Given) -> Path | None:
-    is_record = isinstance(given, str | PathLike) and records.is_record(path := Path(given))
-    return path if is_record else None
+    """Return the path, if `given` is a record's file and not a budget."""
+    if isinstance(given, str | PathLike) and records.is_record(Path(given)):
+        return Path(given)
+    return None
 
 
 def with_job(record: records.Record, job: str, broker: str | None) -> records.Record:
+    """Add the validation of a finished job to a record of the same budget."""
     return replay.joined(record, *queue.finished_job(job, broker), queue.versions_of(job, broker))
 
 
-def doubts(dossier: Dossier) -> list[Notice]:
-    found = [*dossier.notices, *review.doubts(dossier)]
+def warnings_of(dossier: Dossier) -> list[Notice]:
+    """Return all warnings about a document, including the reasons why it is a draft."""
+    warnings = [*dossier.notices, *review.doubts(dossier)]
     if any(stated.doubted for stated in dossier.stated):
-        found.append(Notice(code="not-validated", message=declarations.validation(dossier)))
+        warnings.append(Notice(code="not-validated", message=declarations.validation(dossier)))
     if dossier.missing:
         message = f"the certificate is a draft; `document` lacks {'; '.join(dossier.missing)}"
-        found.append(Notice(code="draft", message=message))
-    faults = (f"the certificate is a draft. {fault}" for fault in dossier.faults)
-    return found + [Notice(code="draft", message=message) for message in faults]
+        warnings.append(Notice(code="draft", message=message))
+    for fault in dossier.faults:
+        warnings.append(Notice(code="draft", message=f"the certificate is a draft. {fault}"))
+    return warnings
 
 
 def wording(language: str) -> bytes:
+    """Return the wording file of a built-in language."""
     if language not in languages.OURS:
         remedy = suggest(language, languages.OURS)
         raise BudgetError(f"there is no wording for {quoted(language)}; {remedy}")
@@ -144,8 +162,10 @@ def wording(language: str) -> bytes:
 
 
 def keep_record(outcome: budgets.Outcome[results.Result], output: Path) -> None:
+    """Write the record of an evaluation or a validation."""
     saving.save(output, records.written(outcome.budget, outcome.result))
 
 
 def verify(record: Path, progress: Progress = unwatched) -> results.Verification:
+    """Compute a record's figures again, and compare them with the stored ones."""
     return replay.verified(records.read(record), progress)

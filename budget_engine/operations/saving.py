@@ -1,4 +1,4 @@
-"""Writing a file for a user, with nothing lost if that fails."""
+"""Writes a file so that nothing is lost if the writing fails."""
 
 import errno
 import os
@@ -12,7 +12,10 @@ from budget_engine.errors import BudgetError, quoted
 
 
 def check(path: Path) -> None:
-    """`save` does this too; it is for refusing before a long wait."""
+    """Refuse to write over a file that this command has read.
+
+    `save` checks this too. Call it earlier to refuse before a long computation.
+    """
     if files.was_read(path) and path.is_file():
         raise BudgetError(
             f"{quoted(path, 200)} is an input of this command, and was left as it is; choose "
@@ -30,12 +33,13 @@ def save(path: Path, content: bytes) -> None:
             _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
-        remedy = "free some space" if full else "check its folder and its permissions"
+        disk_is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        remedy = "free some space" if disk_is_full else "check its folder and its permissions"
         raise BudgetError(f"cannot write {quoted(path, 200)} ({reason}); {remedy}") from None
 
 
 def _replace(target: Path, content: bytes) -> None:
+    """Write the content to a hidden draft beside the target, and then rename the draft."""
     old = target.stat() if os.path.lexists(target) else None
     if old and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "it is write-protected")
@@ -47,7 +51,8 @@ def _replace(target: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if old and old.st_nlink > 1:  # its other names must follow; the draft has proved the space
+        if old and old.st_nlink > 1:
+            # A rename would break the hard links. The draft has shown that there is enough space.
             draft.unlink()
             target.write_bytes(content)
         else:
@@ -57,9 +62,10 @@ def _replace(target: Path, content: bytes) -> None:
 
 
 def _take_permissions(draft: Path, target: Path, old: os.stat_result) -> None:
-    """As far as this user and this file system allow."""
-    for owner in (-1, old.st_uid) if hasattr(os, "chown") else ():
-        with suppress(OSError):
-            os.chown(draft, owner, old.st_gid)
+    """Give the draft the owner, group and mode of the old file, as far as that is allowed."""
+    if hasattr(os, "chown"):
+        for owner in (-1, old.st_uid):  # First set only the group, which needs fewer rights.
+            with suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
     with suppress(OSError):
         shutil.copystat(target, draft)

@@ -1,4 +1,4 @@
-"""Showing a data file as it is read."""
+"""Shows how a data file is read."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +10,11 @@ from budget_engine.tables import inspection
 
 
 def inspect(path: Path, keys: Mapping[str, Any], name: str | None = None) -> inspection.Inspection:
-    """`keys` stand beside `file` in a budget, and `name` is how that budget would spell `path`."""
+    """Describe a data file's columns.
+
+    `keys` are those that stand beside `file` in a budget. `name` is the path as that budget gives
+    it.
+    """
     given = {key: value for key, value in keys.items() if value is not None}
     selection = validated(models.TableFile, given).selection()
     return inspection.inspect(path, name or path.as_posix(), selection, given)

@@ -1,4 +1,4 @@
-"""What the service's page shows, as the blocks that the report is made of."""
+"""Builds what the service's page shows, from the same blocks as the report."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,11 +15,11 @@ from budget_engine.loading.seal import Given
 from budget_engine.model.results import Figures
 from budget_engine.operations import budgets, reports
 
-_MOST_PAGES = 12
+_MAX_PREVIEW_PAGES = 12
 
 
 class View(Figures):
-    """`job` is the validation that is shown, which it is only while the figures are its own."""
+    """The blocks to show for one point. `job` is set if they include that job's validation."""
 
     blocks: list[dict[str, Any]]
     points: list[str] = []
@@ -30,7 +30,9 @@ class View(Figures):
 
 
 class Preview(Figures):
-    pages: list[str]  # the first, as SVG
+    """Pictures of a document's pages. `count` is the number of all its pages."""
+
+    pages: list[str]  # the first pages, as SVG
     count: int
     warnings: list[str]
 
@@ -40,9 +42,11 @@ def _plain(blocks: Iterable[Block]) -> list[dict[str, Any]]:
 
 
 def _of_record(record: records.Record, point: int, job: str | None) -> View:
-    dossier, cases = checked_dossier(record), record.budget.cases
+    """Return the view of the point with this index, or of the last point if there are fewer."""
+    dossier = checked_dossier(record)
+    cases = record.budget.cases
     point = min(point, len(cases) - 1)
-    warnings = [notice.message for notice in reports.doubts(dossier)]
+    warnings = [notice.message for notice in reports.warnings_of(dossier)]
     return View(
         blocks=_plain(live.blocks(dossier, point, warnings)),
         points=[case.label for case in cases if case.name],
@@ -54,8 +58,12 @@ def _of_record(record: records.Record, point: int, job: str | None) -> View:
 
 
 def of_budget(given: Given, point: int, job: str | None, broker: str | None) -> View:
-    found = budgets.evaluate(given)
-    record = records.made(found.budget, found.result, with_plan=False)
+    """Evaluate a budget for the page.
+
+    A job's validation is included if it is of the same figures.
+    """
+    outcome = budgets.evaluate(given)
+    record = records.made(outcome.budget, outcome.result, with_plan=False)
     if job:
         with suppress(BudgetError, QueueError):
             return _of_record(reports.with_job(record, job, broker), point, job)
@@ -63,22 +71,25 @@ def of_budget(given: Given, point: int, job: str | None, broker: str | None) -> 
 
 
 def of_job(job: str, point: int, broker: str | None) -> View:
+    """Return the view of a finished job."""
     return _of_record(records.made(*queue.finished_job(job, broker), with_plan=False), point, job)
 
 
 def plan(given: Given) -> View:
-    found = budgets.plan(given)
-    blocks = list(checks.plan(found.result, found.budget.style))
-    if warnings := [notice.message for notice in found.result.warnings]:
+    """Return the view of a budget's plan."""
+    outcome = budgets.plan(given)
+    blocks = list(checks.plan(outcome.result, outcome.budget.style))
+    if warnings := [notice.message for notice in outcome.result.warnings]:
         blocks.append(Alert("Warnings", warnings))
     caption = words("U against the number of readings.")
-    return View(blocks=_plain([*blocks, Picture(caption, of_plan(found.budget, found.result))]))
+    return View(blocks=_plain([*blocks, Picture(caption, of_plan(outcome.budget, outcome.result))]))
 
 
 def preview(given: Given, part: str, job: str | None, broker: str | None) -> Preview:
+    """Typeset a document, and return its first pages."""
     from budget_engine.documents.formats import pdf
 
     dossier = reports.dossier_of(given, None, part, ".pdf", job, broker)
     pages = pdf.pages(paper(dossier))
-    warnings = [notice.message for notice in reports.doubts(dossier)]
-    return Preview(pages=pages[:_MOST_PAGES], count=len(pages), warnings=warnings)
+    warnings = [notice.message for notice in reports.warnings_of(dossier)]
+    return Preview(pages=pages[:_MAX_PREVIEW_PAGES], count=len(pages), warnings=warnings)

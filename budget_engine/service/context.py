@@ -1,4 +1,4 @@
-"""What a route gets from its request."""
+"""Gives each route what it needs from its request: the settings, the pool and the budget."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -32,51 +32,62 @@ TAKES_A_BUDGET = {
 
 @dataclass
 class Context:
+    """One request, and the service that it came to."""
+
     request: Request
 
     @property
     def settings(self) -> Settings:
-        found: Settings = self.request.app.state.settings
-        return found
+        settings: Settings = self.request.app.state.settings
+        return settings
 
-    async def computed(self, task: Callable[..., T], *arguments: object) -> T:
+    async def compute(self, task: Callable[..., T], *arguments: object) -> T:
+        """Run a function in one of the pool's processes, and return its result."""
         pool: Pool = self.request.app.state.pool
-        return await pool.run(self._hangs_up(), task, *arguments)
+        return await pool.run(self._wait_for_disconnect(), task, *arguments)
 
-    async def _hangs_up(self) -> None:
+    async def _wait_for_disconnect(self) -> None:
         while (await self.request.receive())["type"] != "http.disconnect":
             pass
 
     def path(self, written: str) -> Path:
-        files.within(self.settings.folder, path := files.beside(Path(), written))
+        """Return a relative path, after checking that it stays inside the served folder."""
+        path = files.beside(Path(), written)
+        files.within(self.settings.folder, path)
         return path
 
     def status(self, job: str) -> results.JobStatus:
+        """Return the status of a job, or refuse with 404."""
         try:
             return queue.status(job, self.settings.broker).jobs[0]
         except BudgetError as error:
             raise Refusal(404, error.problems[0].message) from None
 
     def check_done(self, job: str | None) -> None:
-        if job is not None and (found := self.status(job)).state != "done":
-            why = found.reason or f"at {100 * found.progress:.0f} %"
-            raise Refusal(409, f"job {job} has no result: it is {found.state} ({why})")
+        """Refuse with 409 if a job is named and has no result."""
+        if job is None:
+            return
+        status = self.status(job)
+        if status.state != "done":
+            detail = status.reason or f"at {100 * status.progress:.0f} %"
+            raise Refusal(409, f"job {job} has no result: it is {status.state} ({detail})")
 
 
 async def _context(request: Request) -> Context:
     return Context(request)
 
 
-Here = Annotated[Context, Depends(_context)]
+RequestContext = Annotated[Context, Depends(_context)]
 
 
 async def _budget(
-    here: Here,
+    context: RequestContext,
     path: Annotated[
         str, Query(description="The file that the body stands for. Its paths count from there.")
     ] = "request",
 ) -> Unsaved:
-    return Unsaved(await here.request.body(), here.path(path))
+    """Return the request's body as the text of a budget."""
+    return Unsaved(await context.request.body(), context.path(path))
 
 
 Budget = Annotated[Unsaved, Depends(_budget)]

@@ -1,4 +1,4 @@
-"""The processes that compute, so that a slow request holds up no other, and can be stopped."""
+"""Computes each request in a separate process, so that it delays no other and can be stopped."""
 
 import asyncio
 import logging
@@ -21,21 +21,24 @@ from budget_engine.errors import BudgetError, QueueError
 from budget_engine.service.problems import Refusal
 
 T = TypeVar("T")
-_LEAST, _MOST = 2, 8
-_LOOK = 0.2  # seconds; after so long a wait, another process is started
-_GRACE = 1.0  # seconds that a task goes on for nobody, since a new process costs as much
+_MIN_PROCESSES = 2
+_MAX_PROCESSES = 8
+_POLL_SECONDS = 0.2  # After waiting this long for a process, the pool starts another.
+# A task whose client has gone may still run this long, since a new process would cost as much.
+_GRACE_SECONDS = 1.0
 _FAULT = "this is a fault in Budget Engine itself; please report it with your file"
 log = logging.getLogger("budget.serve")
 
 
-def _work(pipe: Connection, folder: Path) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server hears Ctrl-C too, and ends this
+def _serve_tasks(pipe: Connection, folder: Path) -> None:
+    """Run in a pool process: receive each task, and send back its result and its error."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C, the server ends this process.
     from budget_engine.service import tasks
 
     os.chdir(folder)  # so that paths, and the messages that name them, count from there
     tasks.warm_up()
     with suppress(EOFError, OSError), files.confined(folder):
-        pipe.send(None)
+        pipe.send(None)  # This tells the pool that the process is ready.
         while True:
             task, arguments = pipe.recv()
             outcome: tuple[object, Exception | None]
@@ -52,12 +55,14 @@ def _work(pipe: Connection, folder: Path) -> None:
 
 
 class _Worker:
+    """One process of the pool, with the pipe to it."""
+
     def __init__(self, folder: Path) -> None:
         context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_work, args=(theirs, folder), daemon=True)
+        self.pipe, child_end = context.Pipe()
+        self.process = context.Process(target=_serve_tasks, args=(child_end, folder), daemon=True)
         self.process.start()
-        theirs.close()
+        child_end.close()
 
     def stop(self) -> None:
         self.process.kill()
@@ -65,15 +70,23 @@ class _Worker:
 
 
 class Pool:
+    """The processes that compute for the service. `seconds` is the time limit for one request."""
+
     def __init__(self, folder: Path, seconds: float) -> None:
-        self.folder, self.seconds = folder, seconds
-        self._idle, self._all = LifoQueue[_Worker](), set[_Worker]()
-        self._lock, self._starting, self._requests = threading.Lock(), 0, 0
+        self.folder = folder
+        self.seconds = seconds
+        self._idle = LifoQueue[_Worker]()
+        self._all = set[_Worker]()
+        self._lock = threading.Lock()
+        self._starting = 0
+        self._requests = 0
         self._threads = ThreadPoolExecutor(limits.REQUESTS_AT_ONCE)
         self._closed = False
 
     def open(self) -> None:
-        for thread in [self._grow(at_once=_LEAST) for _ in range(_LEAST)]:
+        """Start the first processes, and wait until they are ready."""
+        threads = [self._grow(max_starting=_MIN_PROCESSES) for _ in range(_MIN_PROCESSES)]
+        for thread in threads:
             if thread:
                 thread.join()
 
@@ -83,16 +96,20 @@ class Pool:
             for worker in self._all:
                 worker.stop()
 
-    def _grow(self, at_once: int = 1) -> threading.Thread | None:
+    def _grow(self, max_starting: int = 1) -> threading.Thread | None:
+        """Start one more process, unless there are enough. Return the thread that waits for it."""
         with self._lock:
-            if self._closed or self._starting >= at_once or len(self._all) >= _MOST:
+            if self._closed or self._starting >= max_starting or len(self._all) >= _MAX_PROCESSES:
                 return None
             self._starting += 1
-            self._all.add(worker := _Worker(self.folder))
-        (thread := threading.Thread(target=self._admit, args=(worker,), daemon=True)).start()
+            worker = _Worker(self.folder)
+            self._all.add(worker)
+        thread = threading.Thread(target=self._admit, args=(worker,), daemon=True)
+        thread.start()
         return thread
 
     def _admit(self, worker: _Worker) -> None:
+        """Wait until a new process is ready, and then offer it for work."""
         try:
             worker.pipe.recv()
             self._idle.put(worker)
@@ -106,57 +123,72 @@ class Pool:
             self._all.discard(worker)
             worker.stop()
 
-    async def run(self, hangs_up: Awaitable[object], task: Callable[..., T], *arguments: Any) -> T:
-        """`hangs_up` ends when the client has gone."""
-        gone, watcher = threading.Event(), asyncio.ensure_future(hangs_up)
-        watcher.add_done_callback(lambda _: gone.set())
+    async def run(
+        self, disconnected: Awaitable[object], task: Callable[..., T], *arguments: Any
+    ) -> T:
+        """Run a task in a process. `disconnected` completes when the client has gone."""
+        client_gone = threading.Event()
+        watcher = asyncio.ensure_future(disconnected)
+        watcher.add_done_callback(lambda _: client_gone.set())
         self._requests += 1
         try:
             if self._requests > limits.REQUESTS_AT_ONCE:
                 limit = limits.REQUESTS_AT_ONCE
                 raise Refusal(503, f"over the limit of {limit} requests at once; try again")
             loop = asyncio.get_running_loop()
-            return await loop.run_in_executor(self._threads, self._run, gone, task, arguments)
+            return await loop.run_in_executor(
+                self._threads, self._run, client_gone, task, arguments
+            )
         finally:
             self._requests -= 1
             watcher.cancel()
 
-    def _run(self, gone: threading.Event, task: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    def _run(
+        self, client_gone: threading.Event, task: Callable[..., T], arguments: tuple[Any, ...]
+    ) -> T:
+        """Run in a thread: send the task to a process, and wait for its result.
+
+        A process that takes too long is killed, since that is the only way to stop a computation.
+        """
         deadline = time.monotonic() + self.seconds
-        worker = self._take(gone, deadline)
+        worker = self._wait_for_worker(client_gone, deadline)
         began = time.monotonic()
         try:
             worker.pipe.send((task, arguments))
-            while not worker.pipe.poll(_LOOK):
+            while not worker.pipe.poll(_POLL_SECONDS):
                 if self._idle.empty():
                     self._grow()
-                self._check(gone.is_set() and time.monotonic() > began + _GRACE, deadline)
-            found: T
-            found, error = worker.pipe.recv()
+                is_abandoned = client_gone.is_set() and time.monotonic() > began + _GRACE_SECONDS
+                self._refuse_if_too_late(is_abandoned, deadline)
+            result: T
+            result, error = worker.pipe.recv()
         except Refusal:
             self._discard(worker)
             self._grow()
             raise
-        except Exception as failure:  # whatever it is, the pool must not lose the place
+        except Exception as failure:  # Whatever went wrong, the process must not be used again.
             self._discard(worker)
             log.warning("a process was lost: %r", failure)
             raise Refusal(500, "the computation was ended, perhaps for lack of memory") from None
         self._idle.put(worker)
         if error:
             raise error
-        return found
+        return result
 
-    def _take(self, gone: threading.Event, deadline: float) -> _Worker:
+    def _wait_for_worker(self, client_gone: threading.Event, deadline: float) -> _Worker:
+        """Return an idle process. While there is none, start more."""
         while True:
             try:
-                if (worker := self._idle.get(timeout=_LOOK)).process.is_alive():
+                worker = self._idle.get(timeout=_POLL_SECONDS)
+                if worker.process.is_alive():
                     return worker
                 self._discard(worker)
             except Empty:
-                self._check(gone.is_set(), deadline)
+                self._refuse_if_too_late(client_gone.is_set(), deadline)
                 self._grow()
 
-    def _check(self, abandoned: bool, deadline: float) -> None:
+    def _refuse_if_too_late(self, abandoned: bool, deadline: float) -> None:
+        """Refuse a request that nobody waits for, or that is past its time limit."""
         if abandoned or self._closed:
             raise Refusal(503, "the request was given up; send it again")
         if time.monotonic() > deadline:

@@ -1,4 +1,4 @@
-"""How the service says no: one shape for every refusal."""
+"""Gives every refusal of the service the same JSON form."""
 
 from starlette.responses import JSONResponse
 
@@ -17,19 +17,28 @@ class Problems(Figures):
 
 
 class Refusal(Exception):
+    """An error that becomes a response with this HTTP status."""
+
     def __init__(self, status: int, message: str) -> None:
         super().__init__(status, message)
-        self.status, self.message = status, message
+        self.status = status
+        self.message = message
 
 
 def mistakes(error: BudgetError) -> list[Mistake]:
+    """Convert an error's problems. Each message begins with the keys that lead to the mistake."""
     return [
-        Mistake(message=str(Problem(one.message, one.keys)), file=one.file, line=one.line)
-        for one in error.problems
+        Mistake(
+            message=str(Problem(problem.message, problem.keys)),
+            file=problem.file,
+            line=problem.line,
+        )
+        for problem in error.problems
     ]
 
 
-def response(status: int, found: list[Mistake] | str) -> JSONResponse:
-    problems = [Mistake(message=found)] if isinstance(found, str) else found
+def response(status: int, content: list[Mistake] | str) -> JSONResponse:
+    """Return the response for some mistakes, or for a single message."""
+    problems = [Mistake(message=content)] if isinstance(content, str) else content
     headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
     return JSONResponse(Problems(problems=problems).model_dump(), status, headers)

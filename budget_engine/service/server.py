@@ -1,4 +1,4 @@
-"""Starting the service, and asking whether it runs."""
+"""Starts the service, and checks whether it is running."""
 
 import contextvars
 import ipaddress
@@ -26,7 +26,11 @@ def serve(
     announce: Callable[[str], None],
     warn: Callable[[str], None],
 ) -> None:
-    """Until stopped. Only a token that was drawn here is announced, and none is logged."""
+    """Serve a folder until the process is stopped.
+
+    `announce` is called with the link to the page. The link has the token only if the token was
+    made here. No token is ever logged.
+    """
     import uvicorn
 
     from budget_engine.operations import queue
@@ -36,10 +40,10 @@ def serve(
     if not folder.is_dir():
         raise BudgetError(f"there is no folder {quoted(folder, 200)}; make it, or name another")
     queue.check_address(broker)
-    token, drawn = _token()
+    token, token_is_new = _take_token()
     if home := os.environ.get("BUDGET_HOME"):  # the pool's processes work in the served folder
         os.environ["BUDGET_HOME"] = str(Path(home).expanduser().absolute())
-    with closing(_listening(host, port)) as listener:
+    with closing(_listen(host, port)) as listener:
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
         names = frozenset(name.lower() for name in (*allowed, host))
@@ -54,7 +58,6 @@ def serve(
                 f"BUDGET_TOKEN is easy to guess; give it {_SHORTEST_PUBLIC_TOKEN} characters or "
                 "more"
             )
-        shown = "localhost" if bound.is_unspecified else f"[{host}]" if ":" in host else host
         with closing(Pool(settings.folder, seconds)) as pool:
             pool.open()
             config = uvicorn.Config(
@@ -65,14 +68,25 @@ def serve(
                 ws="none",
                 timeout_graceful_shutdown=3,
             )
-            announce(f"http://{shown}:{port}/" + f"#token={token}" * drawn)
+            link = f"http://{_host_for_link(host, bound.is_unspecified)}:{port}/"
+            announce(f"{link}#token={token}" if token_is_new else link)
             with suppress(KeyboardInterrupt):
-                # A command may not replace a file that it has read, but the page saves such files.
+                # A command may not replace a file that it has read, but the page must be able to.
+                # So the server runs in an empty context, in which no reads are recorded.
                 contextvars.Context().run(uvicorn.Server(config).run, [listener])
 
 
-def _token() -> tuple[str, bool]:
-    """And whether it was drawn. No process that this one starts gets it."""
+def _host_for_link(host: str, listens_everywhere: bool) -> str:
+    if listens_everywhere:
+        return "localhost"
+    return f"[{host}]" if ":" in host else host  # An IPv6 address needs brackets.
+
+
+def _take_token() -> tuple[str, bool]:
+    """Return BUDGET_TOKEN or else a random token, and whether it is random.
+
+    The variable is removed from the environment, so that no child process inherits it.
+    """
     if (given := os.environ.pop("BUDGET_TOKEN", None)) is None:
         return secrets.token_urlsafe(24), True
     if not (given.strip() and given.isascii() and given.strip().isprintable()):
@@ -80,7 +94,8 @@ def _token() -> tuple[str, bool]:
     return given.strip(), False
 
 
-def _listening(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int) -> socket.socket:
+    """Open the listening socket, or raise an error that says what to change."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=256)
@@ -95,8 +110,12 @@ def _listening(host: str, port: int) -> socket.socket:
 
 
 def check(port: int) -> None:
-    with suppress(OSError, HTTPException), closing(HTTPConnection("127.0.0.1", port, 5)) as line:
-        line.request("GET", "/health")
-        if line.getresponse().status == 200:
+    """Raise an error unless a service answers on this port of this machine."""
+    with (
+        suppress(OSError, HTTPException),
+        closing(HTTPConnection("127.0.0.1", port, 5)) as connection,
+    ):
+        connection.request("GET", "/health")
+        if connection.getresponse().status == 200:
             return
     raise QueueError(f"no service answers on port {port} of this host")

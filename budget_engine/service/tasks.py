@@ -1,4 +1,4 @@
-"""What runs in the pool's processes, where only the served folder can be read."""
+"""The functions that run in the pool's processes. They can read only the served folder."""
 
 import os
 from dataclasses import asdict
@@ -27,17 +27,17 @@ class Submitted(Figures):
 
 
 class Live(Figures):
-    """A text that holds mistakes has no view, but may still take readings."""
+    """What the page shows for the text being edited. A text with mistakes has no `view`."""
 
     view: views.View | None = None
     problems: list[Mistake] = []
     places: editing.Places
-    files: list[str]  # that it rests on
-    stamp: str
+    files: list[str]  # those that were read for it
+    stamp: str  # changes when one of those files does
 
 
 def warm_up() -> None:
-    """So that the first edit pays for no import and no table."""
+    """Evaluate a small budget, so that the first real request need not wait for imports."""
     live(Unsaved(_SAMPLE, Path("sample.yaml")), 0, None, None)
 
 
@@ -52,8 +52,10 @@ def plan(given: Unsaved, rules: str | None) -> str:
 def submit(
     given: Unsaved, rules: str | None, trials: float | None, seed: int | None, broker: str | None
 ) -> Submitted:
-    found = queue.submit([given], rules, trials=trials, seed=seed, broker=broker)
-    return Submitted(id=found.ids[0], warnings=found.warnings[0], hindrances=found.hindrances)
+    submission = queue.submit([given], rules, trials=trials, seed=seed, broker=broker)
+    return Submitted(
+        id=submission.ids[0], warnings=submission.warnings[0], hindrances=submission.hindrances
+    )
 
 
 def result(job: str, broker: str | None) -> str:
@@ -61,13 +63,15 @@ def result(job: str, broker: str | None) -> str:
 
 
 def live(given: Unsaved, point: int, job: str | None, broker: str | None) -> Live:
-    view, problems = None, []
-    with files.noting_reads() as read:
+    """Evaluate the text that is being edited. Mistakes are returned, and not raised."""
+    view = None
+    problems = []
+    with files.noting_reads() as files_read:
         try:
             view = views.of_budget(given, point, job, broker)
         except BudgetError as error:
             problems = mistakes(error)
-    paths = sorted(os.path.relpath(path) for path in read)
+    paths = sorted(os.path.relpath(path) for path in files_read)
     stamp = folders.stamp(Path.cwd(), paths)
     return Live(
         view=view, problems=problems, places=editing.places(given), files=paths, stamp=stamp

@@ -121,8 +121,8 @@ def _write_readings(sheet: Sheet, dossier: Dossier) -> None:
 
 def _write_series(sheet: Sheet, point_name: str, series: Series) -> None:
     """Write a row for each reading, and for each figure of a group that is given as a summary."""
-    notes_by_value = dict.fromkeys(series.found.flagged, "flagged")
-    notes_by_value |= dict.fromkeys(series.found.removed, "removed")
+    notes_by_value = dict.fromkeys(series.evaluation.flagged, "flagged")
+    notes_by_value |= dict.fromkeys(series.evaluation.removed, "removed")
     groups = series.given.groups or [series.given]
     for group_number, group in enumerate(groups, start=1):
         first_cells = (point_name, series.name, group_number if series.given.groups else None)

@@ -80,7 +80,7 @@ def find_groups(points: list[Point], style: Style) -> list[Group]:
 def _was_warned_of(point: Point) -> bool:
     """Tell whether a point has doubtful readings, or a result that Monte Carlo did not validate."""
     for series in point.series:
-        if series.found.flagged or series.found.removed or series.found.warnings:
+        if series.evaluation.flagged or series.evaluation.removed or series.evaluation.warnings:
             return True
     return any(result.doubted for result in point.stated)
 
@@ -88,7 +88,9 @@ def _was_warned_of(point: Point) -> bool:
 def _structure(point: Point, style: Style) -> Hashable:
     """Return a value that is equal for two points if only the values of their figures differ."""
     equations = repr(model.equations(point, style))
-    reading_rules = tuple((series.found.rule, series.found.method) for series in point.series)
+    reading_rules = tuple(
+        (series.evaluation.rule, series.evaluation.method) for series in point.series
+    )
     keys = tuple(_figures(point, style))
     return equations, reading_rules, keys
 
@@ -220,7 +222,7 @@ def _series_figures(series: Series, style: Style) -> _Figures:
     If the rule's result is not the classical one, both values of U are included.
     """
     caption = f"Readings of {series.name}"
-    type_a = series.found
+    type_a = series.evaluation
     figures = {_Key(caption, "", "Readings", numeric=False): readings_text(series, style)}
     classical = type_a.classical
     if classical and not classical.matches(type_a.value, type_a.U):

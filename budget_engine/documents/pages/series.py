@@ -38,7 +38,7 @@ _STEPS_GIVEN_ELSEWHERE = ("Formula:", "Source:", "Result:", "Classical mean", "R
 def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]:
     """Yield the details, the table and the plot of each series of readings at a point."""
     for series in point.series:
-        type_a = series.found
+        type_a = series.evaluation
         yield Heading(f"Input {series.name}", 3)
         yield _fields(series, style, repeats)
         if trace := _trace_text(type_a, repeats):
@@ -54,7 +54,7 @@ def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]
 
 def _fields(series: Series, style: Style, repeats: RepeatFilter) -> Fields:
     """List the readings and name the rule. Explain the rule, unless an earlier point did."""
-    type_a = series.found
+    type_a = series.evaluation
     used = f"{type_a.n} readings" if type_a.n > 1 else f"{type_a.n} reading"
     if type_a.origin:
         used += f" from {type_a.origin}"
@@ -123,7 +123,7 @@ class _MethodRow(NamedTuple):
 
 def _comparison_table(series: Series, style: Style) -> Table:
     """Make the table that compares the rule's result with the classical mean ± t·s/√n."""
-    type_a = series.found
+    type_a = series.evaluation
     rows = [_MethodRow(f"By the rule: {type_a.method}", type_a.value, type_a.u, type_a.U)]
     if mean := type_a.classical:
         rows.append(_MethodRow("Classical: mean ± t·s/√n", mean.value, mean.u, mean.U))
@@ -147,9 +147,9 @@ def _plot(series: Series, style: Style) -> Picture:
     if readings.is_listed(series.given):
         subject = "The readings"
     legend = ""
-    if series.found.removed:
+    if series.evaluation.removed:
         legend = " Crosses mark what was removed."
-    elif series.found.flagged:
+    elif series.evaluation.flagged:
         legend = " Rings mark what was flagged and kept."
     caption = rich(
         "{} of {}. The line is the estimate, and the band its Type A interval of ± *U*.{}",
@@ -157,5 +157,5 @@ def _plot(series: Series, style: Style) -> Picture:
         words(series.name, "italic"),
         legend,
     )
-    plot = readings.of_series(series.given, series.found, series.unit, style)
+    plot = readings.of_series(series.given, series.evaluation, series.unit, style)
     return Picture(caption, plot.svg())

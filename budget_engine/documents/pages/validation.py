@@ -38,10 +38,10 @@ def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]
         if repeats.plot_everything or run.width == "too narrow":
             yield _histogram(result, style)
     for series in point.series:
-        if not series.found.audit:
+        if not series.evaluation.audit:
             continue
         yield _audit_table(series, style)
-        if agreement := series.found.agreement:
+        if agreement := series.evaluation.agreement:
             yield Paragraph(words(tables.agreement_text(agreement)), small=True)
 
 
@@ -83,9 +83,11 @@ def _audit_table(series: Series, style: Style) -> Table:
         "Coverage audit of {}: how often the interval of rule {}, with any declared "
         "resolution, held the truth.",
         words(series.name, "italic"),
-        series.found.rule,
+        series.evaluation.rule,
     )
-    distributions, coverages, errors, sizes = zip(*tables.audit_rows(series.found), strict=True)
+    distributions, coverages, errors, sizes = zip(
+        *tables.audit_rows(series.evaluation), strict=True
+    )
     return table(
         caption,
         text_column("Simulated law", distributions),

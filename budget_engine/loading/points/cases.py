@@ -149,7 +149,8 @@ class Cases:
 
     def _place_at_point(self, problem: Problem, point: models.Point, index: int) -> Problem:
         """Point a mistake at the keys of the point, if the point gave the faulty key."""
-        section, name, key, *_ = (*problem.keys, None, None, None)
+        padded_keys = (*problem.keys, None, None, None)
+        section, name, key = padded_keys[:3]
         overrides = getattr(point, section, {}) if section in ("inputs", "outputs") else {}
         label = sealed.point_label(point.section, point.name, point.stage)
         with_label = f"at point {label}: {problem.message}"

@@ -104,7 +104,7 @@ class Chain:
         """Return an output of an upstream file. `output` may be None if there is only one."""
         local_cases = self.local_cases(path)
         cases = [local_case.case for local_case in local_cases]
-        local_case = local_cases[point_identity.place_of(cases, point or "", section, path.name)]
+        local_case = local_cases[point_identity.index_of(cases, point or "", section, path.name)]
         reported = local_case.case.reported
         name = output or (reported[0] if len(reported) == 1 else "")
         if name not in reported:

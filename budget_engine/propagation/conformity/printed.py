@@ -78,8 +78,8 @@ def doubts(output: results.Output, figures: Printed) -> Iterator[Note]:
     if printed_decision != conformity.decision:
         yield (
             "rounded-decision",
-            f"the decision is {conformity.decision}, but the printed {figures.value:f} ± {figures.U:f} "
-            f"would give {printed_decision}; the certificate says so in a note",
+            f"the decision is {conformity.decision}, but the printed {figures.value:f} ± "
+            f"{figures.U:f} would give {printed_decision}; the certificate says so in a note",
         )
     if conformity.tur is not None and conformity.tur < _LEAST_TUR:
         yield (

@@ -52,6 +52,12 @@ class BodyWriter:
                 self._add_steps(lines)
             case blocks.Fields(pairs):
                 self._add_fields(pairs)
+            case _:
+                self._add_graphic_block(block)
+
+    def _add_graphic_block(self, block: blocks.Block) -> None:
+        """Append a table, a chart, a picture, an equation or the place for a signature."""
+        match block:
             case blocks.Table():
                 self._add_table(block)
             case blocks.Chart(caption, bars):
