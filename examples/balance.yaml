@@ -1,5 +1,6 @@
-# An analytical balance (220 g, d = 0.1 mg) against class E2 weights.
-# Repeatability is tested once, with ten loadings, and then stands for every point as `pooled`.
+# The calibration of an analytical balance (220 g, d = 0.1 mg) with class E2 weights.
+# The repeatability is tested once, with ten loadings. Its standard deviation is given as `pooled`,
+# and it is used at every calibration point.
 format: 1
 title: Analytical balance, 220 g
 coverage: {method: rules}
@@ -14,9 +15,11 @@ inputs:
     description: indication with the load
     unit: g
     resolution: 0.1 mg
-    pooled: {sd: 0.08 mg, dof: 9} # with this, one reading at a point is enough
+    # With a pooled standard deviation, one reading at each point is enough.
+    pooled: {sd: 0.08 mg, dof: 9}
     components:
-      # The largest difference in the eccentricity test was 0.2 mg at 100 g; half of it counts.
+      # The largest difference in the eccentricity test was 0.2 mg at 100 g.
+      # Half of that is 1 ppm of the load.
       - {name: eccentricity, half_width: 1 ppm of value}
   zero:
     description: indication with no load
@@ -38,7 +41,7 @@ points:
     inputs:
       loaded: {readings: [50.0001]}
       weight: {value: 50.00003}
-  # A point changes only what it names. Components are matched by their names.
+  # A point gives only the keys that differ from those above. To change a component, give its name.
   - name: 100 g
     inputs:
       loaded: {readings: [100.0002]}

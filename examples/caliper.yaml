@@ -1,5 +1,6 @@
-# A vernier caliper against gauge blocks, after EA-4/02 example S10.
-# Two rectangular terms dominate, so k comes from their convolution, and is well below 2.
+# The calibration of a vernier caliper with gauge blocks. It follows example S10 of EA-4/02.
+# Two rectangular distributions give most of the uncertainty, so the result is not normally
+# distributed. The coverage factor k comes from their combined distribution, and is well below 2.
 format: 1
 title: Vernier caliper, 0 to 150 mm
 coverage: {probability: 0.95, method: rules}
@@ -8,18 +9,19 @@ outputs:
   error:
     model: indication - block + block * alpha * delta_t + mechanical
     unit: mm
-    tolerance: {within: 0.10 mm, rule: non-binary}   # near a limit, the decision is "conditional"
+    # Near a limit, this decision rule says "conditional pass" or "conditional fail".
+    tolerance: {within: 0.10 mm, rule: non-binary}
 
 inputs:
   indication:
     unit: mm
-    resolution: 0.05              # a caliper repeats within its step, so one reading is enough
+    resolution: 0.05              # repeated readings would be equal, so one is enough
   block:
     unit: mm
-    half_width: 0.8 µm            # grade 1 blocks, used at their nominal length
+    half_width: 0.8 µm            # the blocks are grade 1, and their nominal length is used
   alpha:
     description: expansion coefficient of steel
-    value: 11.5e-6 /K             # a value alone is a constant
+    value: 11.5e-6 /K             # a value with no uncertainty is a constant
   delta_t:
     description: the caliper's temperature less the block's
     value: 0 K

@@ -1,47 +1,54 @@
-# A calibration certificate: a digital thermometer at three temperatures.
-#   budget report FILE -o certificate.pdf --part certificate --validate   for the customer
-#   budget report FILE -o report.pdf --part report --validate             for your own records
-#   budget report FILE -o certificate.xml                                 a digital certificate
+# A calibration certificate for a digital thermometer at three temperatures.
+# To write the certificate for the customer:
+#   budget report FILE -o certificate.pdf --part certificate --validate
+# To write the uncertainty report for your own records:
+#   budget report FILE -o report.pdf --part report --validate
+# To write a Digital Calibration Certificate (DCC):
+#   budget report FILE -o certificate.xml
 # Every name and number here is a placeholder. Replace each one before you sign.
 format: 1
 title: Digital thermometer, 0 °C to 100 °C
-coverage: {probability: 0.9545, method: rules}   # k = 2 where there are many degrees of freedom
 
-# U has two significant digits at most, and the value is rounded to the same place.
+# A probability of 95.45 % gives k = 2 for a normal distribution with many degrees of freedom.
+coverage: {probability: 0.9545, method: rules}
+
+# The expanded uncertainty U is rounded up to two significant digits.
+# The value is rounded to the same decimal place.
 rounding: {digits: 2, up: true, decimal_comma: false}
 
-# While a key marked "needed" is missing, every page is marked as a draft. Nothing is filled in.
+# If a key that is marked "needed" is missing, every page is marked as a draft.
+# The program never fills in a missing key for you.
 document:
-  certificate: EX-2026-0001       # needed; it stands on every page
+  certificate: EX-2026-0001       # needed; it is printed on every page
   laboratory:
     name: Example Calibration Laboratory            # needed
     address: Street and number, postcode and town   # needed
     country: DE                   # two letters; needed for a Digital Calibration Certificate
     email: laboratory@example.com
   # accreditation: Accredited to ISO/IEC 17025 by NAME OF THE BODY, number NUMBER
-  # logo: logo.png                # PNG, JPEG or SVG, beside this file
-  # mark: accreditation.png       # the accreditation body's, beside the logo
+  # logo: logo.png                # a PNG, JPEG or SVG file in the same folder as this file
+  # mark: accreditation.png       # the accreditation mark, which is printed beside the logo
   # language: de                  # en, de, fr, es, or a wording file of your own
-  columns: [reference, indication]   # what the table shows before the result
+  columns: [reference, indication]   # the inputs that the table shows before the result
   order: Number of the order
   customer:
     name: Name of the customer                      # needed
-    address: Street and number, postcode and town   # needed, or else an email or a phone
+    address: Street and number, postcode and town   # needed, unless you give `email` or `phone`
   item:
     name: Digital thermometer with a Pt100 probe    # needed
     manufacturer: Name of the manufacturer
     model: Model of the thermometer
-    serial: "000123"              # needed; any mark that tells this item from all others
+    serial: "000123"              # needed; any mark that identifies this one item
     condition: Undamaged and in working order
   method: >-                      # needed
     Comparison with a reference thermometer in a stirred liquid bath, at an immersion depth of
     150 mm, by the laboratory's procedure NUMBER.
   place: laboratory               # needed: laboratory, customer, or an address
-  received: 2026-03-02            # dates are year-month-day
+  received: 2026-03-02            # write dates as year-month-day
   calibrated: 2026-03-04          # needed
-  calibrated_until: 2026-03-05    # for work that took several days
-  issued: 2026-03-06              # needed; it is never taken from the clock
-  conditions:                     # needed; the names are yours
+  calibrated_until: 2026-03-05    # the last day, if the work took several days
+  issued: 2026-03-06              # needed; today's date is never filled in for you
+  conditions:                     # needed; you may choose the names
     Ambient temperature: (23 ± 1) °C
     Relative humidity: (45 ± 10) %
   traceability: >-                # needed
@@ -61,8 +68,8 @@ outputs:
     description: indication less the temperature of the bath
     model: indication - (reference + bath)
     unit: °C
-    tolerance: {within: 0.15, rule: guarded}   # gives a statement of conformity, with its rule
-    cmc: 0.02                     # U is never stated below the accredited capability
+    tolerance: {within: 0.15, rule: guarded}   # the certificate states pass or fail, and the rule
+    cmc: 0.02                     # your accredited capability; a smaller U is raised to it
 
 inputs:
   indication:

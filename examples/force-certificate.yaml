@@ -1,4 +1,5 @@
-# The certificate of the transducer in force-transducer.yaml: its deflections, and its curve.
+# The certificate for the force transducer that force-transducer.yaml calibrates.
+# It states the deflections, and the curve that is fitted to them. To write it:
 #   budget report FILE -o certificate.pdf --part certificate
 # Every name and number here is a placeholder. Replace each one before you sign.
 format: 1

@@ -1,10 +1,11 @@
-# The interpolation equation of the transducer in force-transducer.yaml, and a force read from it.
+# A force that is measured with the transducer that force-transducer.yaml calibrates.
+# A curve is fitted to the calibration points. `inverse` finds the force that gives a deflection.
 format: 1
 title: Force from the transducer's deflection
 coverage: {method: rules}
 
 fits:
-  # `x: point` takes each point's name, such as 20 kN, as its x.
+  # `x: point` uses the name of each calibration point, such as 20 kN, as its x value.
   - {name: deflection, from: force-transducer.yaml, x: point, y: deflection, degree: 2, through_zero: true}
 
 outputs:

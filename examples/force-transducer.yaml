@@ -1,5 +1,5 @@
-# A force transducer by ISO 376, with the repeatability of Hawam and others 2025.
-# Each correction has the estimate 0 and is relative, as the standard's own terms are.
+# The calibration of a force transducer by ISO 376. Repeatability follows Hawam and others (2025).
+# As in ISO 376, each correction is relative, and its estimate is 0.
 format: 1
 title: Force transducer, 100 kN (ISO 376)
 coverage: {method: rules}
@@ -17,8 +17,8 @@ inputs:
   repeated:
     description: repeatability, from two series without rotation
     unit: mV/V
-    resolution: 0.00001           # with the one above: the zero and the load are both read
-    # u = |X₂ − X₁|/√3, or δ/6.6 where the two deflections are equal.
+    resolution: 0.00001           # resolution counts twice, since zero and load are both read
+    # This method gives u = |X₂ − X₁|/√3. If the two deflections are equal, u = resolution/6.6.
     policy: {method: iso376}
   first:
     description: the mean of those two, so that only their scatter enters the model

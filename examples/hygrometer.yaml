@@ -1,6 +1,6 @@
-# A hygrometer whose display flickers too fast to write down: only its extremes were noted.
-# The ten readings behind them are those of Zakharov and Botsiura 2025, table 2.
-# Compare `budget run FILE --explain` with `--rules published`, which takes the paper's formula.
+# The display of this hygrometer changes too fast to write down each reading. Only the lowest and
+# the highest reading were noted. They come from table 2 of Zakharov and Botsiura (2025).
+# Run `budget run FILE --explain`. Then add `--rules published` to see the paper's own formula.
 format: 1
 title: Hygrometer at 25 %RH, noted by its extremes
 coverage: {method: rules}
@@ -14,11 +14,11 @@ outputs:
 inputs:
   indication:
     unit: "%RH"
-    readings: {min: 26.10, max: 26.14, n: 10}   # n counts the display's updates
+    readings: {min: 26.10, max: 26.14, n: 10}   # n is how often the display was updated
     resolution: 0.01
-    # What two extremes are worth depends on the law of the scatter. Better than a textbook law is
-    # the instrument's own: log it once, run `budget profile LOG.csv -o profile.yaml`, and write
-    # law: {profile: profile.yaml}
+    # The uncertainty depends on the distribution of the readings, which `law` declares.
+    # It is better to measure that distribution. Log a long series of readings once, and run
+    # `budget profile LOG.csv -o profile.yaml`. Then write law: {profile: profile.yaml}
     law: normal
   reference:
     value: 25.30 %RH

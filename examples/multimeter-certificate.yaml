@@ -1,4 +1,5 @@
-# A German certificate for a multimeter: three functions, as found and as left.
+# A certificate in German for three functions of a multimeter. It gives the results before the
+# adjustment (as found) and after it (as left). To write it:
 #   budget report FILE -o certificate.pdf --part certificate
 # Every name and number here is a placeholder. Replace each one before you sign.
 format: 1
@@ -6,7 +7,7 @@ title: Digitalmultimeter, 6½ Stellen
 coverage: {method: rules}
 
 document:
-  language: de                    # your own texts are printed as you type them
+  language: de                    # your own texts are not translated
   columns: [reference, indication]
   certificate: K-2026-0002
   laboratory: {name: Name des Laboratoriums, address: "Straße und Nummer, Ort", country: DE}
@@ -37,8 +38,8 @@ inputs:
     k: 2
     equipment: {name: Multifunktionskalibrator, serial: "0002", certificate: NUMMER, due: 2026-11-30}
 
-# A point is told from the others by its section, name and stage together. `&name` marks keys, and
-# `*name` repeats them.
+# Two points may have the same name if they differ in section or stage.
+# To save typing, `&ohms` gives a name to some keys, and `*ohms` repeats those keys.
 points:
   - name: 1 V
     section: Gleichspannung

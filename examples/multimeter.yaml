@@ -1,5 +1,6 @@
-# A 6½-digit multimeter's 10 V DC range, against a multifunction calibrator.
-# It shows calibration points, data-sheet amounts, a tolerance and a CMC.
+# The calibration of the 10 V DC range of a 6½-digit multimeter with a multifunction calibrator.
+# It shows calibration points, specifications from a data sheet, a tolerance, and a calibration and
+# measurement capability (CMC).
 format: 1
 title: Multimeter, 10 V DC range
 coverage: {method: rules}
@@ -9,15 +10,15 @@ outputs:
     model: indication - (reference + thermal_emf)
     unit: µV
     tolerance:
-      # The maker's one-year specification. A share of an input follows it from point to point.
+      # This is the maker's one-year specification. "35 ppm of reference" is computed at each point.
       within: 35 ppm of reference + 5 ppm of 10 V
-      rule: guarded               # pass only if the error lies U or more inside the limits
-    cmc: 4 ppm of reference + 5 µV # U is never reported below the accredited capability
+      rule: guarded               # a point passes only if error ± U is inside the limits
+    cmc: 4 ppm of reference + 5 µV # your accredited capability; a smaller U is raised to it
 
 inputs:
   indication:
     unit: V
-    resolution: 10 µV             # each point adds its own readings
+    resolution: 10 µV             # the readings are given under each point
   reference:
     unit: V
     components:
@@ -26,7 +27,8 @@ inputs:
   thermal_emf: {value: 0 µV, half_width: 2}
 
 points:
-  # The rules decide afresh at each point: equal readings here, ordinary ones below.
+  # The rules choose a method at each point. The readings of the first point are all equal, so its
+  # uncertainty comes from the resolution.
   - name: 1 V
     inputs:
       reference: {value: 1.000002}

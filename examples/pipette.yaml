@@ -1,4 +1,5 @@
-# One pipette's weighings. The model and the uncertainties are in the procedure.
+# This job holds the weighings of one pipette.
+# The model and the uncertainties are in the procedure, which `extends` names.
 format: 1
 extends: procedures/pipette.yaml
 

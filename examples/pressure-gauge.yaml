@@ -1,4 +1,5 @@
-# One gauge's readings. The model and the uncertainties are in the procedure.
+# This job holds the readings of one pressure gauge.
+# The model and the uncertainties are in the procedure, which `extends` names.
 format: 1
 extends: procedures/pressure-gauge.yaml
 

@@ -1,4 +1,5 @@
-# One measurement. The equation and the thermometer's coefficients are in the procedure.
+# This job holds the readings of one measurement.
+# The equation and the thermometer's coefficients are in the procedure, which `extends` names.
 format: 1
 extends: procedures/resistance-thermometer.yaml
 

@@ -1,10 +1,12 @@
-# The power that a generator would deliver into 50 Ω, from a sensor's reading and the mismatch.
-# It shows complex inputs. Where a phase was not measured, it may be anything, and the rules then
-# take the result from Monte Carlo.
+# The power that a generator would deliver into 50 Ω. The reading of a power sensor is corrected for
+# the mismatch. The two reflection coefficients are complex inputs, each with a modulus and a phase.
+# The generator's phase was not measured, so it may have any value. The model is far from linear in
+# that phase, so the rules take the result from Monte Carlo.
 format: 1
 title: RF power at 10 GHz
 coverage: {method: rules}
 
+# `let` gives a name to a part of the model.
 let:
   mismatch: abs(1 - generator * sensor)^2
 

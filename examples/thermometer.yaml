@@ -1,11 +1,12 @@
-# A digital thermometer against a Pt100 in a stirred bath.
-# The Pt100's own calibration is a fitted line, from which the bath's temperature is read back.
+# The calibration of a digital thermometer by comparison with a Pt100 in a stirred bath.
+# A straight line is fitted to the Pt100's own calibration points. The temperature of the bath is
+# computed from that line and from the measured resistance.
 format: 1
 title: Digital thermometer near 25 °C
 coverage: {method: rules}
 
 fits:
-  # R = R_0 + S·t over this short span. The fit gives R_0 and S as correlated inputs.
+  # Over this short range, R = R_0 + S·t. The fit gives R_0 and S, with their correlation.
   - intercept: R_0
     slope: S
     x_unit: °C
@@ -14,12 +15,12 @@ fits:
     y: [107.7946, 108.5702, 109.3459, 110.1236, 110.8974, 111.6735]
 
 outputs:
-  bath:                           # an output may be used by another
+  bath:                           # the model of another output may use this one
     model: (R - R_0) / S + standard
     unit: °C
   correction:
     model: bath + gradient - indication
-    unit: °C                      # a difference of two temperatures; mK would do as well
+    unit: °C                      # this is a temperature difference, so mK is also allowed
 
 inputs:
   R:
@@ -35,7 +36,7 @@ inputs:
   standard:
     description: the standard against which the line was measured
     value: 0 K
-    expanded: 10 mK               # an uncertainty is an interval, so mK and °C mix freely
+    expanded: 10 mK               # an uncertainty is a difference, so 10 mK equals 0.010 °C
     k: 2
   gradient:
     description: the bath's non-uniformity between the two probes
@@ -43,5 +44,5 @@ inputs:
     half_width: 8 mK
 
 correlations:
-  # Both were read at the same moments, so the bath's swings cancel in the correction.
+  # Both were read at the same moments, so changes of the bath's temperature cancel in the correction.
   - simultaneous: [R, indication]

@@ -1,4 +1,5 @@
-# One sample's result, compared with another lab's. The budget is in the procedure.
+# This job holds the result for one sample, and compares it with the result of another lab.
+# The uncertainties are in the procedure, which `extends` names.
 format: 1
 extends: procedures/top-down.yaml
 

@@ -1,4 +1,5 @@
-# One weight's five cycles. The model and the uncertainties are in the procedure.
+# This job holds the five weighing cycles of one weight.
+# The model and the uncertainties are in the procedure, which `extends` names.
 format: 1
 extends: procedures/weight.yaml
 

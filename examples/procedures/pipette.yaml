@@ -1,8 +1,9 @@
-# A pipette's volume at 20 °C, from ten weighings of the water that it delivers.
+# This procedure finds the volume of a pipette at 20 °C, from weighings of the water that it delivers.
 format: 1
 title: Pipette, by weighing
 coverage: {method: rules}
 
+# `let` gives names to parts of the model. The two density functions are built in.
 let:
   rho_w: water_density(t_water)
   rho_a: air_density(t_air, p, h)

@@ -1,8 +1,10 @@
-# A dial pressure gauge against a reference, read with rising and with falling pressure.
+# This procedure calibrates a dial pressure gauge by comparison with a reference.
+# The gauge is read once with rising pressure, and once with falling pressure.
 format: 1
 title: Pressure gauge, 0 to 60 bar
 coverage: {method: rules}
 
+# `let` gives names to parts of the model.
 let:
   indication: (up + down) / 2 + reading + zero + hysteresis
   reference: standard + rho * 9.81 (m/s^2) * head
@@ -24,7 +26,7 @@ inputs:
   zero: {description: shift of zero over the cycle, value: 0 bar, half_width: 0.05, category: gauge}
   hysteresis:
     value: 0 bar
-    half_width: abs(down - up) / 2 # from this point's readings
+    half_width: abs(down - up) / 2 # computed at each point from its two readings
     category: gauge
   standard:
     description: pressure at the reference

@@ -1,5 +1,6 @@
-# A temperature below 0 °C from a platinum thermometer's resistance.
-# There the Callendar-Van Dusen equation is of the fourth degree, so it is solved, not inverted.
+# This procedure finds a temperature below 0 °C from the resistance of a platinum thermometer.
+# Below 0 °C, the Callendar-Van Dusen equation is of the fourth degree in t. So `solve` gives the
+# equation, and `near` gives a rough value of t from which the program finds the solution.
 format: 1
 title: Platinum resistance thermometer, below 0 °C
 coverage: {method: rules}

@@ -1,4 +1,5 @@
-# A testing lab's budget, from its control chart and its proficiency tests.
+# This procedure is for a testing lab. The uncertainty comes from the lab's control chart and from
+# its results in proficiency tests.
 format: 1
 title: Ammonium nitrogen in water
 coverage: {method: rules}

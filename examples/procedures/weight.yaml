@@ -1,9 +1,10 @@
-# A weight against a reference of the same nominal value, by ABBA cycles on a comparator.
-# Each cycle gives four indications, so a drift that is linear in time cancels within it.
+# This procedure compares a weight (B) with a reference (A) of the same nominal value.
+# In each cycle, the comparator is read in the order A, B, B, A. A steady drift then cancels.
 format: 1
 title: Weight of 1 kg, by ABBA cycles
 coverage: {method: rules}
 
+# `let` gives names to parts of the model.
 let:
   difference: (B1 + B2 - A1 - A2) / 2 + display
   rho_a: air_density(t, p, h)
@@ -18,6 +19,7 @@ outputs:
     unit: mg
     tolerance: {within: 5 mg, rule: guarded}
 
+# The first reading of each of these inputs belongs to the first cycle, and so on.
 correlations:
   - simultaneous: [A1, B1, B2, A2]
 
