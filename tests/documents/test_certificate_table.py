@@ -40,6 +40,33 @@ def test_a_row_reads_from_the_reference_value_to_the_decision():
 
 
 @pytest.mark.parametrize(
+    ("tolerance", "printed"),
+    [
+        ({"low": 0.015}, "≥ 0.015"),
+        ({"high": 0.105}, "≤ 0.105"),
+        ({"low": 0.015, "high": 0.105}, "0.015 to 0.105"),
+    ],
+)
+def test_a_limit_is_printed_with_the_side_that_passes(tolerance, printed):
+    given = meter(output={"tolerance": tolerance})
+    assert page_of(given).tables[0][1][-2:] == [printed, "pass"]
+    assert f"{printed} V" in Page(made(record_of(given), ".html", "report")).text
+
+
+def test_the_summary_names_every_result_that_did_not_pass():
+    """With U = 0.02 V and a limit of 0.1 V, the errors fall into the four zones of ILAC G8."""
+    errors = {"A": 0.03, "B": 0.09, "C": 0.11, "D": 0.13}
+    points = [
+        {"name": name, "inputs": {"shown": {"value": 10 + error}}} for name, error in errors.items()
+    ]
+    output = {"tolerance": {"within": 0.1, "rule": "non-binary"}}
+    summary = "Fail for 1 of 4: D. Conditional fail for 1 of 4: C. Conditional pass for 1 of 4: B."
+    assert summary in page_of(meter(points=points, output=output)).text
+    text = page_of(meter(points=[points[0], points[2]], output=output)).text
+    assert "Conditional fail for 1 of 2: C." in text and "Pass. Results judged" not in text
+
+
+@pytest.mark.parametrize(
     ("model", "unit", "sentence"),
     [
         ("shown - true", "mV", "error = indication − reference value"),

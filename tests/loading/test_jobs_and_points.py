@@ -88,3 +88,25 @@ def test_a_certificate_beside_the_procedure_s(job):
     given = INPUTS | {"ref": {"value": "150 mm", "components": [part]}}
     result = evaluate(job(None, given, inputs=READ | {"ref": {"expanded": 0.01, "k": 2}}))
     assert "counts beside the procedure's component cert" in said(result)
+
+
+@pytest.mark.parametrize("at_a_point", [False, True])
+@pytest.mark.parametrize(
+    ("general", "override", "dof"),
+    [({"reliability": "25 %"}, {"dof": 30}, 30), ({"dof": 30}, {"reliability": "25 %"}, 8)],
+)
+def test_dof_and_reliability_replace_each_other(job, general, override, dof, at_a_point):
+    """A reliability of 25 % stands for 8 degrees of freedom (GUM G.4.2)."""
+    inputs = {"ind": {"value": "1 mm"}, "ref": {"value": "1 mm", "standard": 0.1} | general}
+    changes = {"inputs": {"ref": override}}
+    keys = {"points": [{"name": "A"} | changes]} if at_a_point else changes
+    ((_, evaluation),) = evaluate(job(listed=None, given=inputs, **keys)).evaluations()
+    assert evaluation.outputs["y"].dof == approx(dof)
+
+
+def test_a_job_s_rounding_keeps_the_procedure_s_other_keys(write):
+    inputs = {"x": {"value": 10, "standard": 0.106}}
+    procedure = budget("x", inputs, coverage={"k": 2}, rounding={"digits": 1})
+    write(yaml.safe_dump(procedure), "procedure.yaml")
+    job = write("extends: procedure.yaml\nrounding: {up: true}\n", "job.yaml")
+    assert "10.0 ± 0.3" in evaluate(job).outputs["y"].statement

@@ -261,3 +261,12 @@ def test_normal_draws_are_independent_and_true_in_the_tails():
     first, second = z[: 2**21], z[2**21 + 1 :]  # the two values of each pair
     for power in (1, 2):
         assert abs(np.corrcoef(first**power, second**power)[0, 1]) < 0.003
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_one_end_that_misses_is_enough_to_refuse_a_validation(sign):
+    """The model is steeper beyond x = 1, which moves one end by (1.96 − 1)/2, and not the other."""
+    run = trials_of(f"{sign} * (x + max(x - 1, 0) / 2)", {"x": UNIT}, trials=2e5)
+    bent_end, straight_end = (run.d_high, run.d_low) if sign > 0 else (run.d_low, run.d_high)
+    assert (bent_end, straight_end) == approx((0.48, 0), abs=0.03)
+    assert run.verdict == "not validated"

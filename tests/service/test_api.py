@@ -187,6 +187,17 @@ def test_the_token_the_host_and_the_origin(headers, status, service):
         assert service.ask("GET", route, headers=headers).status == status
 
 
+def test_only_the_whole_token_is_accepted(service):
+    def status(authorization):
+        return service.ask("GET", "/api/jobs", headers={"Authorization": authorization}).status
+
+    token = service.token
+    assert status(f"Bearer {token}") == status(f"bearer {token}") == 200
+    for wrong in ("", token[:1], token[:-1], token[1:], token + "x", token.swapcase()):
+        assert status(f"Bearer {wrong}".strip()) == 401, wrong
+    assert status(f"Basic {token}") == status(token) == 401
+
+
 def test_it_listens_on_the_loopback_and_its_page_holds_no_token(service):
     sockets = psutil.Process(service.process.pid).net_connections()
     assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
