@@ -47,10 +47,10 @@ def test_a_row_reads_from_the_reference_value_to_the_decision():
         ({"low": 0.015, "high": 0.105}, "0.015 to 0.105"),
     ],
 )
-def test_a_limit_is_printed_with_the_side_that_passes(tolerance, printed):
+def test_a_limit_is_printed_with_the_side_that_passes(tolerance, printed, write, command):
     given = meter(output={"tolerance": tolerance})
     assert page_of(given).tables[0][1][-2:] == [printed, "pass"]
-    assert f"{printed} V" in Page(made(record_of(given), ".html", "report")).text
+    assert f"Tolerance {printed} V;" in command("run", write(yaml.safe_dump(given))).out
 
 
 def test_the_summary_names_every_result_that_did_not_pass():
