@@ -163,7 +163,7 @@ def inspect(
     if format == "json":
         console.print_json({"format": 1} | asdict(inspection))
     else:
-        console.print_text(data_files.inspection(inspection, console.width()))
+        console.print_text(data_files.inspection_lines(inspection, console.width()))
 
 
 def profile(

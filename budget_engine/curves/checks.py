@@ -10,7 +10,7 @@ from scipy import special
 from budget_engine.arrays import Floats, dot
 from budget_engine.curves.least_squares import Basis, Solution, u_of_points
 from budget_engine.observations import rounding_step
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 
 _SIGNIFICANCE = 0.01
 
@@ -35,7 +35,7 @@ class _FailedTest(NamedTuple):
     """A test that the residuals failed. The more significant of two compares as the smaller."""
 
     p_value: float
-    warning: Note
+    warning: CodedWarning
 
 
 class _BetterModel(NamedTuple):
@@ -48,7 +48,7 @@ class _BetterModel(NamedTuple):
     models_tried: int  # of which this is the best
 
 
-def doubts(fit: Solution, noun: str = "fit") -> Iterator[Note]:
+def doubts(fit: Solution, noun: str = "fit") -> Iterator[CodedWarning]:
     """Yield at most one warning about a fit's residuals. `noun` is what messages call the fit.
 
     An outlier or a wrong shape would fail the later tests too, so it ends the testing.
@@ -213,7 +213,7 @@ def _remedy_for_lack_of_fit(fit: Solution, noun: str) -> str:
     return f"try `degree: {next_degree}`"
 
 
-def _chi_square_warning(fit: Solution) -> Note | None:
+def _chi_square_warning(fit: Solution) -> CodedWarning | None:
     """Warn if the residuals are larger than the stated uncertainties of the points allow."""
     p_value = special.chdtrc(fit.dof, fit.chi_square)
     if p_value < _SIGNIFICANCE:
@@ -226,7 +226,7 @@ def _chi_square_warning(fit: Solution) -> Note | None:
     return None
 
 
-def _growing_scatter_warning(fit: Solution) -> Note | None:
+def _growing_scatter_warning(fit: Solution) -> CodedWarning | None:
     """Warn if the half of the points with the larger |x| scatters more, by an F test."""
     by_distance_from_zero = np.argsort(np.abs(fit.curve.x), kind="stable")
     half = len(by_distance_from_zero) // 2

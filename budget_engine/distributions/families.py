@@ -1,7 +1,7 @@
 """Declares each family of distributions that a Type B component may have.
 
 The budget's keys and their checks, the schema, the manual's table and the tests all follow from
-these declarations.
+these declarations. A new bounded distribution must also be named in `half_width`, below.
 """
 
 import math
@@ -25,7 +25,7 @@ _NEARLY_NORMAL_RATIO = 1e-5
 
 
 @dataclass(frozen=True)
-class Given:
+class Parameters:
     """The parameters that select one distribution from a family."""
 
     estimate: float = 0
@@ -42,7 +42,7 @@ class Family:
 
     name: str
     meaning: str  # printed in the manual's table
-    law: Callable[[Given], Distribution]  # builds the distribution from its parameters
+    law: Callable[[Parameters], Distribution]  # builds the distribution from its parameters
     # The keys that may give its size. A family without any has its own key in the input.
     forms: tuple[str, ...] = _UNCERTAINTY_KEYS + _WIDTH_KEYS
     aliases: tuple[str, ...] = ()
@@ -51,21 +51,21 @@ class Family:
     positive: bool = False
 
 
-def _curvilinear(parameters: Given) -> Distribution:
+def _curvilinear(parameters: Parameters) -> Distribution:
     """Return a curvilinear trapezoid, or a rectangle if the half-width is exact."""
     if not parameters.shape:
         return Trapezoid(1.0)
     return Curvilinear(parameters.shape)
 
 
-def _lognormal(parameters: Given) -> Distribution:
+def _lognormal(parameters: Parameters) -> Distribution:
     """Return the log-normal distribution with mean `estimate` and standard deviation `size`."""
     if not parameters.size:
         return NORMAL
     return LogNormal(parameters.size / parameters.estimate)
 
 
-def _gamma(parameters: Given) -> Distribution:
+def _gamma(parameters: Parameters) -> Distribution:
     """Return the gamma distribution with mean `estimate` and standard deviation `size`."""
     if parameters.size < _NEARLY_NORMAL_RATIO * parameters.estimate:
         return NORMAL
@@ -73,7 +73,7 @@ def _gamma(parameters: Given) -> Distribution:
     return Gamma(shape, estimate=shape, u=math.sqrt(shape))
 
 
-def _counts(parameters: Given) -> Distribution:
+def _counts(parameters: Parameters) -> Distribution:
     """Return the gamma distribution of shape N + ½, for a count N.
 
     This is Jeffreys' shape. On average, its intervals have their stated coverage probability, even
@@ -134,7 +134,7 @@ _ALL_FAMILIES = (
 )
 FAMILIES = {family.name: family for family in _ALL_FAMILIES}
 # The families that a budget may name with the `distribution` key.
-WRITTEN = {name: family for name, family in FAMILIES.items() if family.forms}
+NAMEABLE_FAMILIES = {name: family for name, family in FAMILIES.items() if family.forms}
 
 
 def half_width(distribution: Distribution) -> float:

@@ -17,7 +17,7 @@ class Skewed(Distribution):
 
     symmetric = False
 
-    def factor(self, probability: float) -> float:
+    def coverage_factor(self, probability: float) -> float:
         """Return the k for which the interval from −k·u to +k·u has this coverage probability."""
 
         def excess_coverage(k: float) -> float:

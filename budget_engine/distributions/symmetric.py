@@ -52,7 +52,7 @@ class Distribution(ABC):
         out[:] = self.ppf(rng.random(out=out))
         return Scaling(1.0, 0.0)
 
-    def factor(self, probability: float) -> float:
+    def coverage_factor(self, probability: float) -> float:
         """Return the coverage factor of this distribution alone."""
         return float(self.ppf((1 + probability) / 2))
 
@@ -211,7 +211,7 @@ class Inexact(Distribution):
 
     @cached_property
     def _levels_and_quantiles(self) -> tuple[Floats, Floats]:
-        base_half_width = self.base.factor(1)
+        base_half_width = self.base.coverage_factor(1)
         x = np.linspace(-1, 1, 2049) * base_half_width * (1 + self.inexactness)
         return self.cdf(x), x
 
@@ -285,6 +285,6 @@ def equivalent_dof(k: float, probability: float) -> float:
 
     The result is infinite if k exceeds the normal factor by no more than a millionth of it.
     """
-    if k <= NORMAL.factor(probability) * (1 + 1e-6):
+    if k <= NORMAL.coverage_factor(probability) * (1 + 1e-6):
         return math.inf
     return float(special.stdtridf((1 + probability) / 2, k))

@@ -46,7 +46,7 @@ def rich(template: str, *values: str | Rich) -> Rich:
             continue
         if part == "{}":
             value = next(remaining_values)
-            spans += words(value) if isinstance(value, str) else value
+            spans += literal_text(value) if isinstance(value, str) else value
         elif face := _FACE_BY_DELIMITER.get(part[0]):
             spans.append(Span(part[1:-1], face))
         else:
@@ -54,7 +54,7 @@ def rich(template: str, *values: str | Rich) -> Rich:
     return tuple(spans)
 
 
-def words(text: str, face: Face = "plain") -> Rich:
+def literal_text(text: str, face: Face = "plain") -> Rich:
     """Make rich text in one typeface, without reading any markup."""
     return (Span(text, face),) if text else ()
 

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from budget_engine import rounding
-from budget_engine.documents.dossier import Dossier, Point, Stated
+from budget_engine.documents.dossier import Dossier, Point, StatedResult
 from budget_engine.errors import BudgetError
 from budget_engine.expression import tree
 from budget_engine.expression.evaluation import evaluate
@@ -56,7 +56,7 @@ class ResultAtPoint(NamedTuple):
     """A result with its calibration point, which holds the values of the other columns."""
 
     point: Point
-    result: Stated
+    result: StatedResult
 
 
 def quantity(point: Point, name: str) -> results.Input | results.Helper:
@@ -64,7 +64,7 @@ def quantity(point: Point, name: str) -> results.Input | results.Helper:
     return point.evaluation.inputs.get(name) or point.evaluation.helpers[name]
 
 
-def shown(point: Point, name: str, result: Stated) -> Decimal:
+def rounded_value(point: Point, name: str, result: StatedResult) -> Decimal:
     """Round the value in the column `name` for the row of `result`.
 
     A number keeps the decimal places that it was written with. A mean or a formula gets more
@@ -81,7 +81,7 @@ def shown(point: Point, name: str, result: Stated) -> Decimal:
     return _round_to_places(value, max(written_places, places_without_trailing_zeros))
 
 
-def _places_needed(column_quantity: results.Input | results.Helper, result: Stated) -> int:
+def _places_needed(column_quantity: results.Input | results.Helper, result: StatedResult) -> int:
     """Return the decimal places of the result's U, converted to the unit of a column.
 
     If the unit cannot be converted, two digits of the column's own uncertainty give the places.
@@ -149,7 +149,7 @@ def _find_convention(rows: list[ResultAtPoint], name_by_role: dict[str, str]) ->
     return Convention("value")
 
 
-def is_signed(result: Stated) -> bool:
+def is_signed(result: StatedResult) -> bool:
     """Tell whether a result is a difference, which could as well have the opposite sign."""
     model = parse_written(result.output.model)
     if isinstance(model, tree.Call):

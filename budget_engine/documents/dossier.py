@@ -26,7 +26,7 @@ FactorSource = Literal[
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedResult:
     """The result for one output at one point, rounded as it is reported."""
 
     case: sealed.Case
@@ -80,7 +80,7 @@ class Point:
     name: str
     case: sealed.Case
     evaluation: results.Evaluation
-    stated: list[Stated]  # one result for each output
+    stated: list[StatedResult]  # one result for each output
     series: list[Series]
 
 
@@ -117,9 +117,9 @@ class Dossier:
         return bool(self.missing or self.faults)
 
 
-def by_output(stated: list[Stated]) -> dict[str, list[Stated]]:
+def by_output(stated: list[StatedResult]) -> dict[str, list[StatedResult]]:
     """Group results by the name of their output, keeping their order."""
-    groups: dict[str, list[Stated]] = {}
+    groups: dict[str, list[StatedResult]] = {}
     for result in stated:
         groups.setdefault(result.name, []).append(result)
     return groups
@@ -141,12 +141,14 @@ def _make_point(case: sealed.Case, evaluation: results.Evaluation, style: Style)
     return Point(case.label, case, evaluation, rounded_results, series)
 
 
-def _round_result(case: sealed.Case, name: str, output: results.Output, style: Style) -> Stated:
+def _round_result(
+    case: sealed.Case, name: str, output: results.Output, style: Style
+) -> StatedResult:
     """Round the figures of the output `name` as they are reported."""
-    rounded = printed.of(output, case.outputs[name].tolerance, style)
+    rounded = printed.round_output(output, case.outputs[name].tolerance, style)
     k_is_fixed = output.coverage_method == "fixed"
     k, percent = rounding.coverage_pair(output.k, output.probability, k_is_fixed)
-    return Stated(
+    return StatedResult(
         case=case,
         name=name,
         output=output,
@@ -158,7 +160,7 @@ def _round_result(case: sealed.Case, name: str, output: results.Output, style: S
         high=rounded.high,
         factor=_coverage_factor_source(output),
         ends=rounded.ends,
-        notes=dict(printed.doubts(output, rounded)),
+        notes=dict(printed.decision_warnings(output, rounded)),
     )
 
 
@@ -197,5 +199,5 @@ def _coverage_factor_source(output: results.Output) -> FactorSource:
     match output.coverage_method:
         case "fixed" | "leup" | "convolution" | "dominant" | "monte-carlo":
             return output.coverage_method
-    student_k = Student(output.dof or math.inf).factor(output.probability)
+    student_k = Student(output.dof or math.inf).coverage_factor(output.probability)
     return "student" if math.isclose(output.k, student_k) else "series"

@@ -25,6 +25,7 @@ class Function:
     - "root": the result has the square root or the cube root of the argument's unit.
     - "kelvin": the argument is a temperature, and the result is that temperature in kelvin.
 
+    `ufunc` must be a true NumPy ufunc, because the Monte Carlo sampler calls it with `out=`.
     `slopes(x)` gives the first three derivatives. It is None for a function of two arguments.
     """
 

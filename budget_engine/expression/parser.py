@@ -32,7 +32,7 @@ _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<name>{NAME.pattern})"
     r"""|(?P<text>"[^"]*"|'[^']*')"""
-    r"|(?P<sign>\*\*|[<>=!]=|\S))"
+    r"|(?P<punctuation>\*\*|[<>=!]=|\S))"
 )
 # Signs that are pasted from documents, and their keyboard forms.
 _PASTED = str.maketrans("−–—‑×·⋅∗∙÷“”„‘’", '----*****/"""\'\'')
@@ -147,7 +147,7 @@ class _Parser:
 
     def hint(self, expected: str) -> str:
         """Return advice on the likely mistake at the current token, or an empty text."""
-        starts_operand = self.token_kind != "sign" or self.token == "("
+        starts_operand = self.token_kind != "punctuation" or self.token == "("
         if expected == "an operator" and not self.is_condition and starts_operand:
             return "; write * to multiply, and a unit of several symbols in brackets"
         hints = {

@@ -11,9 +11,9 @@ from importlib import resources
 import yaml
 
 # The languages that have a file in this folder.
-OURS = ("en", "de", "fr", "es")
+BUILT_IN = ("en", "de", "fr", "es")
 # A placeholder in a phrase, such as {low} in "{low} to {high}".
-GAP = re.compile(r"\{(\w+)\}")
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 _ISO_DATE_PATTERN = "y-MM-dd"
 
@@ -27,14 +27,14 @@ def content(language: str) -> bytes:
 def phrases(locale: str) -> dict[str, str]:
     """Return the built-in phrases by key. A language that is not built in gets the English ones."""
     language = locale[:2]
-    if language not in OURS:
+    if language not in BUILT_IN:
         language = "en"
     # A base loader reads every value as text, so `yes` and `no` stay words.
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     return dict(yaml.load(content(language), loader)["phrases"])
 
 
-def dated(iso: str, pattern: str, locale: str) -> str:
+def format_date(iso: str, pattern: str, locale: str) -> str:
     """Write an ISO date by one of Babel's patterns, such as `d MMMM y`. No date gives ''."""
     if not iso or pattern == _ISO_DATE_PATTERN:
         return iso

@@ -7,7 +7,7 @@ from typing import Any
 from budget_engine.errors import listed
 from budget_engine.model import results, sealed
 from budget_engine.montecarlo.sampler import Sampler
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.evaluation import gathered
 from budget_engine.propagation.linear.linearisation import Linearisation
 from budget_engine.propagation.linear.sources import label
@@ -118,7 +118,7 @@ def _add_audits(evaluation: results.Evaluation, name: str, items: list[dict[str,
         readings.agreement = results.Agreement.model_validate(agreement)
 
 
-def _warnings(evaluation: results.Evaluation, probability: float) -> Iterator[Note]:
+def _warnings(evaluation: results.Evaluation, probability: float) -> Iterator[CodedWarning]:
     """Yield the warnings about the trials of each output, then those about each audit."""
     for name, output in evaluation.outputs.items():
         yield from _warnings_about_trials(name, output)
@@ -134,7 +134,7 @@ def _warnings(evaluation: results.Evaluation, probability: float) -> Iterator[No
             )
 
 
-def _warnings_about_trials(name: str, output: results.Output) -> Iterator[Note]:
+def _warnings_about_trials(name: str, output: results.Output) -> Iterator[CodedWarning]:
     """Warn of undefined trials, missing moments and an adaptive run that did not settle.
 
     A result that was itself taken from Monte Carlo already has the first two warnings.

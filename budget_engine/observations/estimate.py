@@ -11,7 +11,7 @@ from budget_engine.observations.pivots.estimators import Estimator
 from budget_engine.observations.series import Series
 from budget_engine.rounding import percent
 
-Note = tuple[str, str]  # a warning's code and message
+CodedWarning = tuple[str, str]  # a warning's code and message
 
 # A profile is too short for a series that has more than this fraction of its independent readings.
 _MAX_FRACTION_OF_PROFILE = 0.2
@@ -27,7 +27,7 @@ class Estimate:
     dof: float
     distribution: Distribution  # of (true value − value)/u
     working: tuple[str, ...]  # the steps of the calculation, as the trace prints them
-    notes: tuple[Note, ...] = ()
+    notes: tuple[CodedWarning, ...] = ()
     # Whether it depends on order statistics, such as the median or the extremes. Those are a few
     # readings only, so their rounding errors do not average out.
     by_order: bool = False
@@ -58,7 +58,7 @@ class Estimate:
         return replace(
             self,
             u=u,
-            k=distribution.factor(probability),
+            k=distribution.coverage_factor(probability),
             dof=dof,
             distribution=distribution,
             working=(*self.working, working),
@@ -108,7 +108,7 @@ def require_extremes(series: Series) -> str | None:
 def student_estimate(series: Series, value: float, u: float, dof: float, working: str) -> Estimate:
     """Return an estimate whose coverage factor is Student's t with `dof` degrees of freedom."""
     distribution = Student(dof)
-    k = distribution.factor(series.probability)
+    k = distribution.coverage_factor(series.probability)
     return Estimate(value, u, k, dof, distribution, working=(working,))
 
 
@@ -119,7 +119,7 @@ def distribution_free_estimate(
 
     Such an interval has no standard deviation, so u is U divided by the normal coverage factor.
     """
-    k = Student().factor(series.probability)
+    k = Student().coverage_factor(series.probability)
     estimate = student_estimate(series, value, expanded / k, math.inf, working)
     return replace(estimate, by_order=True)
 
@@ -148,7 +148,7 @@ def by_pivot(
         series_count = calibration.ROUGH_COUNT if approximation else calibration.FINE_COUNT
         pivot = calibration.pivot(calibrated_estimator, scatter, series.n, series_count)
         value, scale = estimator(series)
-    k = pivot.distribution.factor(series.probability)
+    k = pivot.distribution.coverage_factor(series.probability)
     working = (
         f"{scale_name} = {scale:.5g}; for the {scatter.name} law and n = {series.n}, "
         f"u = {pivot.u_per_scale:.4g} and U = {pivot.u_per_scale * k:.4g} times that"

@@ -148,7 +148,7 @@ class Series:
     @cached_property
     def student_half_width(self) -> float:
         """The half-width of the classical interval, mean ± t·s/√n."""
-        return Student(self.n - 1).factor(self.probability) * self.sd / math.sqrt(self.n)
+        return Student(self.n - 1).coverage_factor(self.probability) * self.sd / math.sqrt(self.n)
 
 
 def summarise(values: Floats) -> Group:

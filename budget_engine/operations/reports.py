@@ -155,8 +155,8 @@ def warnings_of(dossier: Dossier) -> list[Notice]:
 
 def wording(language: str) -> bytes:
     """Return the wording file of a built-in language."""
-    if language not in languages.OURS:
-        remedy = suggest(language, languages.OURS)
+    if language not in languages.BUILT_IN:
+        remedy = suggest(language, languages.BUILT_IN)
         raise BudgetError(f"there is no wording for {quoted(language)}; {remedy}")
     return languages.content(language)
 

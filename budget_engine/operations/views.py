@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from budget_engine import queue, records
-from budget_engine.documents.blocks import Alert, Block, Picture, plain, words
+from budget_engine.documents.blocks import Alert, Block, Picture, literal_text, plain
 from budget_engine.documents.pages import checks, live
 from budget_engine.documents.pages.paper import paper
 from budget_engine.documents.plots.plan import of_plan
@@ -81,7 +81,7 @@ def plan(given: Given) -> View:
     blocks = list(checks.plan(outcome.result, outcome.budget.style))
     if warnings := [notice.message for notice in outcome.result.warnings]:
         blocks.append(Alert("Warnings", warnings))
-    caption = words("U against the number of readings.")
+    caption = literal_text("U against the number of readings.")
     return View(blocks=_plain([*blocks, Picture(caption, of_plan(outcome.budget, outcome.result))]))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from budget_engine.model import results, sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.observations.rules.decision import Decision
 from budget_engine.planning.experiment import COVERAGE_METHODS, Experiment
 from budget_engine.propagation.checks.nonlinearity import nonlinearity_warnings
@@ -17,7 +17,7 @@ def plan_warnings(
     answers: dict[str, results.PlanAnswer],
     target: float,
     cmc: float,
-) -> Iterator[Note]:
+) -> Iterator[CodedWarning]:
     """Yield the warnings about a plan. `rule` has chosen one of the methods' `answers`."""
     n = answers[rule.use].n
     if rule.warn:
@@ -55,7 +55,7 @@ def plan_warnings(
         yield from _pilot_warnings(experiment.pilot_decision, planned)
 
 
-def _model_warnings(experiment: Experiment) -> Iterator[Note]:
+def _model_warnings(experiment: Experiment) -> Iterator[CodedWarning]:
     """Warn if the model is not linear, or the planned input has a stated correlation."""
     budget = experiment.budget
     linear = experiment.linear
@@ -75,7 +75,7 @@ def _model_warnings(experiment: Experiment) -> Iterator[Note]:
         )
 
 
-def _pilot_warnings(pilot: Decision, planned: Decision) -> Iterator[Note]:
+def _pilot_warnings(pilot: Decision, planned: Decision) -> Iterator[CodedWarning]:
     """Warn if the pilot readings show an autocorrelation or a rounding that the plan ignores."""
     dependence = pilot.facts.dependence
     if dependence.found and not planned.corrected:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from budget_engine.errors import BudgetError
 from budget_engine.model import results, sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.checks.combinations import simultaneous_readings_warnings
 from budget_engine.propagation.checks.nonlinearity import MONTE_CARLO_SETTING, nonlinearity_warnings
 from budget_engine.propagation.checks.probes import Probe
@@ -47,7 +47,7 @@ class OutputEvaluator:
         self.linear = linear
         self.name = name
         self.definition = linear.case.outputs[name]
-        self.warnings: list[Note] = []
+        self.warnings: list[CodedWarning] = []
 
         self.first_order_terms = terms.first_order(linear.inputs, linear.slopes(name))
         self.second_order_term = linear.second_order_term(name)  # it is checked at order 1 too
@@ -94,8 +94,8 @@ class OutputEvaluator:
             output.comparison = compare_results(output, definition.compare)
         output.statement = f"{self.name} = {format_result(output, self.budget.style)}"
         if conformity:
-            rounded = printed.of(output, definition.tolerance, self.budget.style)
-            self.warnings += printed.doubts(output, rounded)
+            rounded = printed.round_output(output, definition.tolerance, self.budget.style)
+            self.warnings += printed.decision_warnings(output, rounded)
         return output
 
     def _interval_from_terms(self, estimates: Mapping[str, float]) -> _Interval:
@@ -153,7 +153,7 @@ class OutputEvaluator:
         )
         return _Interval(value, expansion, sides)
 
-    def _general_warnings(self, interval: _Interval) -> Iterator[Note]:
+    def _general_warnings(self, interval: _Interval) -> Iterator[CodedWarning]:
         """Yield the warnings that apply whichever method gave the interval."""
         if self.rule_choice and self.rule_choice.rule.warn:
             yield "rule", self.rule_choice.rule.warn
@@ -258,7 +258,7 @@ class OutputEvaluator:
         )
 
 
-def _monte_carlo_warnings(trials: Drawn) -> Iterator[Note]:
+def _monte_carlo_warnings(trials: Drawn) -> Iterator[CodedWarning]:
     """Yield the warnings about the trials from which a result is taken."""
     simulation = trials.figures
     if trials.u is None:

@@ -122,7 +122,9 @@ class Checker:
                 f"write {as_product}",
             )
 
-        measure = measures.named(text, self.state.ledger.read(unit), node.value, fixed=True)
+        measure = measures.named(
+            text, self.state.ledger.warn_of_guesses(unit), node.value, fixed=True
+        )
         terms = tuple(replace(term, how_to_declare="") for term in measure.terms)
         return replace(measure, node=measures.Constant(node.value), terms=terms)
 

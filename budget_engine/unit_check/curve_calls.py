@@ -32,7 +32,7 @@ def forward(curve: Curve, argument: Measure, text: str, state: PassState) -> Mea
 def inverse(curve: Curve, argument: Measure, text: str, state: PassState) -> Measure:
     """Return the x at which the curve's y equals the argument. `text` is the call as written."""
     y = _convert_to_axis(argument, curve.y, f"the y of {curve.name}", state)
-    state.ledger.responses.append((curve.coefficients[0], tree.unparse(y)))
+    state.ledger.inverse_fit_arguments.append((curve.coefficients[0], tree.unparse(y)))
     is_line = curve.powers[-1] == 1
     x = _inverse_of_line(curve, y) if is_line else _inverse_of_polynomial(curve, y, state)
     if not curve.extrapolate:

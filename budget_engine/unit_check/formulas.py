@@ -152,7 +152,9 @@ class Formulas:
         for code, message in inner.ledger.warnings:
             if not (code == double_conversion.CODE and _divides_by_one_unit(node)):
                 context.ledger.warn(code, message)
-        context.ledger.note(f"{context.key}: {written} is {value:.6g} {context.unit.text}".strip())
+        context.ledger.add_conversion(
+            f"{context.key}: {written} is {value:.6g} {context.unit.text}".strip()
+        )
         return value
 
     def _value_as_amount(self, node: tree.Node, context: Context) -> float:

@@ -70,18 +70,22 @@ def resolve(
     part: Measure, unit: Unit | None, state: PassState, declared: Kind | None = None
 ) -> Measure:
     """Return a sum of levels as a single term: in `unit`, or else in the unit that it yields."""
-    referred_units = _units_with_reference(part)
+    units_with_reference = _units_with_reference(part)
     total = _total_reference(part.terms)
     if not unit:
-        unit = part.unit if len(referred_units) < 2 else _unit_for(total, referred_units, part)
+        unit = (
+            part.unit
+            if len(units_with_reference) < 2
+            else _unit_for(total, units_with_reference, part)
+        )
 
-    if _needs_no_conversion(referred_units, unit):
+    if _needs_no_conversion(units_with_reference, unit):
         converted = replace(part, unit=unit)
         _warn_of_added_levels(part, state)
-    elif len(referred_units) == 1 and is_rate(referred_units[0]) and is_rate(unit):
+    elif len(units_with_reference) == 1 and is_rate(units_with_reference[0]) and is_rate(unit):
         converted = state.convert(part, unit)
     else:
-        shift = offset(total, reference(unit), [reference(other) for other in referred_units])
+        shift = offset(total, reference(unit), [reference(other) for other in units_with_reference])
         if shift is None:
             raise _mismatch(part, total, f"which cannot be stated in {unit.text}")
         converted = state.convert_by(part, unit, 1, shift)
@@ -91,27 +95,32 @@ def resolve(
             if term.has_percentage and is_rate(term.unit):
                 message = percentage_warning(f"a share in {term.name}", 0.01, term.unit)
                 state.ledger.warn(CODE, message)
-    references_cancel = referred_units and not total
+    references_cancel = units_with_reference and not total
     kind: Kind = declared or ("difference" if references_cancel else "point")
     term = Term(part.text, unit, state.value(converted.node), kind=kind, exact=part.fixed)
     return replace(converted, terms=(term,))
 
 
-def _needs_no_conversion(referred_units: list[Unit], unit: Unit) -> bool:
-    """Return whether a sum has at most one reference, so that its number is valid in `unit`."""
-    if not referred_units:
+def _needs_no_conversion(units_with_reference: list[Unit], unit: Unit) -> bool:
+    """Return whether the number of a sum is valid in `unit` as it stands.
+
+    It is if no term has a reference, or if the only reference is that of `unit`.
+    """
+    if not units_with_reference:
         return True
-    if len(referred_units) > 1:
+    if len(units_with_reference) > 1:
         return False
-    (only,) = referred_units
+    (only,) = units_with_reference
     if set(reference(only)) == set(reference(unit)):
         return True
-    return not reference(unit) and not only.dimensions  # such as a result in dB from dBm
+    # Plain dB also takes the number of a level such as dBm, but not that of a rate such as dB/m.
+    # A symbol in decibels has no dimension, so only a rate has one.
+    return not reference(unit) and not only.dimensions
 
 
-def _unit_for(total: Powers, referred_units: list[Unit], part: Measure) -> Unit:
+def _unit_for(total: Powers, units_with_reference: list[Unit], part: Measure) -> Unit:
     """Return a usual unit for a level with the reference `total`, such as dBµV/m for µV/m."""
-    candidates = [DECIBEL, *referred_units]
+    candidates = [DECIBEL, *units_with_reference]
     for name, power in (*total, ("", 1)):
         level = units.try_unit("dBm" if name == "mW" else f"dB{name}")
         if level and power == 1:
@@ -119,7 +128,9 @@ def _unit_for(total: Powers, referred_units: list[Unit], part: Measure) -> Unit:
             candidates.append(units.of_symbols((*level.symbols, *others)))
     for unit in candidates:
         is_simple = len(unit.symbols) < 3 and all(power % 1 == 0 for _, power in unit.symbols)
-        is_usual = dict(unit.dimensions).keys() <= {"length", "time"} or unit in referred_units
+        is_usual = (
+            dict(unit.dimensions).keys() <= {"length", "time"} or unit in units_with_reference
+        )
         if unit.level and is_simple and is_usual and offset(total, reference(unit)) is not None:
             return unit
     raise _mismatch(part, total, "which is no level")
@@ -159,11 +170,11 @@ def as_number(part: Measure, model_units: list[Unit], state: PassState) -> Measu
     If its references cancel, it is converted to plain dB. Otherwise it counts as written, with a
     warning if the model also has the same quantity with another reference.
     """
-    referred_units = _units_with_reference(part)
-    shift = offset(_total_reference(part.terms), (), map(reference, referred_units))
+    units_with_reference = _units_with_reference(part)
+    shift = offset(_total_reference(part.terms), (), map(reference, units_with_reference))
     if shift is not None:
         return state.convert_by(part, DECIBEL, 1, shift)
-    for unit in filter(is_absolute, referred_units):
+    for unit in filter(is_absolute, units_with_reference):
         for other in filter(is_absolute, model_units):
             if offset(reference(other), reference(unit)):
                 state.ledger.warn(

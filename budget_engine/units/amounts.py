@@ -97,7 +97,7 @@ def conversion(source: Unit, typical: float, context: Context) -> tuple[float, f
     target = context.unit
     if not source:
         return 1, 0
-    context.ledger.read(source)
+    context.ledger.warn_of_guesses(source)
     if not target:
         raise BudgetError(f"this is in {source.text}, but the quantity has no unit; give `unit`")
     if level_conversion := decibels.conversion(source, target, context.difference):

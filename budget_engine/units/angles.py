@@ -89,7 +89,7 @@ def unwrapped(values: list[float], unit: Unit, ledger: Ledger) -> list[float]:
 
     moved_count = np.count_nonzero(turns)
     summary = f"{moved_count} of {len(values)} moved by a full turn, {full_turn:g} {unit.text}"
-    ledger.note(f"readings: {summary}")
+    ledger.add_conversion(f"readings: {summary}")
     ledger.warn(
         "angle-wrapped",
         f"the readings lie on both sides of the point where the circle wraps, so they were taken "

@@ -16,9 +16,9 @@ class Ledger:
 
     warnings: list[tuple[str, str]] = field(default_factory=list)  # code and message
     conversions: list[str] = field(default_factory=list)
-    # For each inverse(fit, y): the fit's first coefficient and the formula of y. They go into
-    # `sealed.Output`.
-    responses: list[tuple[str, str]] = field(default_factory=list)
+    # For each inverse(fit, y): the fit's first coefficient, and the formula of y or of y − a. The
+    # evaluation later warns if that y scatters less than the points of the fit.
+    inverse_fit_arguments: list[tuple[str, str]] = field(default_factory=list)
 
     def warn(self, code: str, message: str) -> None:
         """Add a warning, unless it is a repeat or its code has reached the limit."""
@@ -26,12 +26,12 @@ class Ledger:
         if message not in earlier and len(earlier) < _MAX_WARNINGS_PER_CODE:
             self.warnings.append((code, message))
 
-    def note(self, conversion: str) -> None:
+    def add_conversion(self, conversion: str) -> None:
         """Add the description of a conversion, unless it is a repeat or the list is full."""
         if conversion not in self.conversions and len(self.conversions) < _MAX_CONVERSIONS:
             self.conversions.append(conversion)
 
-    def read(self, unit: Unit) -> Unit:
+    def warn_of_guesses(self, unit: Unit) -> Unit:
         """Warn of each symbol in the unit whose meaning was guessed, and return the unit."""
         for name, _ in unit.symbols:
             if warning := symbol(name).doubt:
@@ -60,4 +60,4 @@ class Ledger:
         source_text = source.text or "a pure number"
         target_text = target.text or "a pure number"
         arithmetic = ", then ".join(steps) or "unchanged"
-        self.note(f"{subject}: from {source_text} to {target_text}{role}, {arithmetic}")
+        self.add_conversion(f"{subject}: from {source_text} to {target_text}{role}, {arithmetic}")

@@ -13,10 +13,12 @@ def text(given):
     return Page(made(record_of(given), ".html", "certificate")).text
 
 
-@pytest.mark.parametrize("language", languages.OURS[1:])
+@pytest.mark.parametrize("language", languages.BUILT_IN[1:])
 def test_each_language_has_every_phrase_with_its_gaps(language):
     def gaps(code):
-        return {k: set(languages.GAP.findall(v)) for k, v in languages.phrases(code).items()}
+        return {
+            k: set(languages.PLACEHOLDER.findall(v)) for k, v in languages.phrases(code).items()
+        }
 
     assert gaps(language) == gaps("en")
     english = (phrase for phrase in languages.phrases("en").values() if len(phrase) > 22)

@@ -95,7 +95,7 @@ def test_a_url_is_shown_without_its_login():
     address = RedisAddress.from_url(f"rediss://lab:{IN_URL}@[::1]/2")
     assert (address.username, address.password) == ("lab", PASSWORD)
     assert str(address) == "rediss://[::1]:6379/2" and "s3cret" not in repr(address)
-    assert address.scrubbed(f"AUTH {PASSWORD} {IN_URL}") == "AUTH *** ***"
+    assert address.hide_password(f"AUTH {PASSWORD} {IN_URL}") == "AUTH *** ***"
 
 
 def test_a_wrong_or_misplaced_password_is_not_shown(lab, server, command):

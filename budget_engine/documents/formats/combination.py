@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
-from budget_engine.documents.dossier import Point, Stated
+from budget_engine.documents.dossier import Point, StatedResult
 from budget_engine.documents.formats.sheet import INFINITE, Cell, Formula, Sheet
 from budget_engine.documents.wording import declarations
 from budget_engine.documents.wording.phrases import english
@@ -59,7 +59,7 @@ class Links:
     U: Formula
 
 
-def write_budget(sheet: Sheet, point: Point, stated: Stated, truncate_dof: bool) -> Links:
+def write_budget(sheet: Sheet, point: Point, stated: StatedResult, truncate_dof: bool) -> Links:
     """Write the budget of one output at one point, and return links to its figures.
 
     With `truncate_dof`, the effective degrees of freedom are rounded down.
@@ -100,7 +100,7 @@ class _BudgetWriter:
     `index` is a position in `output.budget`.
     """
 
-    def __init__(self, sheet: Sheet, stated: Stated) -> None:
+    def __init__(self, sheet: Sheet, stated: StatedResult) -> None:
         output = stated.output
         self.sheet = sheet
         self.stated = stated

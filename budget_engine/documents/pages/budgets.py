@@ -13,13 +13,13 @@ from budget_engine.documents.blocks import (
     Steps,
     Table,
     labelled_fields,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
-from budget_engine.documents.dossier import Point, Stated
+from budget_engine.documents.dossier import Point, StatedResult
 from budget_engine.documents.numerals import positional, typeset, typeset_amount, unit_text
 from budget_engine.documents.pages.repeats import RepeatFilter
 from budget_engine.documents.pages.results import head_with_unit
@@ -55,14 +55,14 @@ def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]
         yield from _findings(output)
         yield _coverage_fields(result, style)
         if output.simulation:
-            yield Paragraph(words(tables.combination(output)), small=True)
+            yield Paragraph(literal_text(tables.combination(output)), small=True)
         if repeats.plot_everything:
             yield from _charts(result, style)
         if trace := repeats.new_lines(output.coverage_trace):
             yield Steps(trace)
 
 
-def _budget_table(result: Stated, evaluation: results.Evaluation, style: Style) -> Table:
+def _budget_table(result: StatedResult, evaluation: results.Evaluation, style: Style) -> Table:
     """Make the table with a row for each source of uncertainty, and a last row for the result."""
     output = result.output
     lines = [*tables.budget_lines(evaluation, output), _total_line(result)]
@@ -87,7 +87,7 @@ def _budget_table(result: Stated, evaluation: results.Evaluation, style: Style) 
     )
 
 
-def _total_line(result: Stated) -> tables.Line:
+def _total_line(result: StatedResult) -> tables.Line:
     """Make the last line of a budget table, with the u that the lines above it add up to."""
     output = result.output
     u = output.simulation.linear_u if output.simulation else output.u
@@ -116,7 +116,7 @@ def _constants_and_helpers(
         yield Paragraph(rich("Helpers: {}.", "; ".join(helpers)), small=True)
 
 
-def _subtotals_table(result: Stated, style: Style) -> Table:
+def _subtotals_table(result: StatedResult, style: Style) -> Table:
     """Make the table of the standard uncertainty in each category."""
     categories, u, percentages = zip(*tables.category_rows(result.output), strict=True)
     return table(
@@ -130,18 +130,18 @@ def _subtotals_table(result: Stated, style: Style) -> Table:
 def _findings(output: results.Output) -> Iterator[Paragraph]:
     """Yield the comparison, the detection limit and a note on correlations, where they apply."""
     if output.comparison:
-        yield Paragraph(words(tables.comparison_text(output)))
+        yield Paragraph(literal_text(tables.comparison_text(output)))
     if output.detection:
-        yield Paragraph(words(tables.detection_text(output)))
+        yield Paragraph(literal_text(tables.detection_text(output)))
     if output.groups:
         note = (
             "Some inputs are correlated, so the contributions do not add in quadrature. Each "
             "share includes half of its covariances."
         )
-        yield Paragraph(words(note), small=True)
+        yield Paragraph(literal_text(note), small=True)
 
 
-def _coverage_fields(result: Stated, style: Style) -> Fields:
+def _coverage_fields(result: StatedResult, style: Style) -> Fields:
     """Give k with its source, and U as it was computed, with the CMC if that replaces it."""
     output = result.output
     k = typeset(f"{output.k:.3f}", style)
@@ -156,7 +156,7 @@ def _coverage_fields(result: Stated, style: Style) -> Fields:
     )
 
 
-def _charts(result: Stated, style: Style) -> Iterator[Chart]:
+def _charts(result: StatedResult, style: Style) -> Iterator[Chart]:
     """Yield a chart by source and a chart by category, unless all the bars would be zero."""
     output = result.output
     if any(row.contribution for row in output.budget):
@@ -166,7 +166,7 @@ def _charts(result: Stated, style: Style) -> Iterator[Chart]:
         yield Chart(rich("The same, by category."), _bars(subtotals, output.unit, style))
 
 
-def _chart_by_source(result: Stated, style: Style) -> Chart:
+def _chart_by_source(result: StatedResult, style: Style) -> Chart:
     """Make the chart of the largest contributions to a result's uncertainty."""
     output = result.output
     contributions = []

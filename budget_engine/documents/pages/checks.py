@@ -7,11 +7,11 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Steps,
     Table,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages.results import head_with_unit
@@ -42,7 +42,7 @@ def _points_table(result: results.Plan, style: Style) -> Table:
     ]
     for method in result.methods:
         counts = [_count_text(point.methods[method].n) for point in points]
-        columns.append(number_column(words(method), counts, style))
+        columns.append(number_column(literal_text(method), counts, style))
     return table(rich("The readings that each point needs, by each method."), *columns)
 
 

@@ -8,11 +8,11 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Picture,
     Table,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.numerals import unit_text
@@ -29,7 +29,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     probability = dossier.record.budget.coverage.probability
     for curve in curves_of(point.case):
         fit = fits.figures_of(curve, point.evaluation)
-        yield Paragraph(words(f"{fits.summary(fit)}."))
+        yield Paragraph(literal_text(f"{fits.summary(fit)}."))
         yield _coefficients_table(fit, dossier.style)
         yield _plot(curve, fit, probability, dossier.style)
 

@@ -13,13 +13,13 @@ from budget_engine.documents.blocks import (
     Block,
     Column,
     Paragraph,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
-from budget_engine.documents.dossier import Point, Series, Stated
+from budget_engine.documents.dossier import Point, Series, StatedResult
 from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import correlations, model
 from budget_engine.documents.pages.repeats import MAX_POINTS_IN_FULL
@@ -114,7 +114,7 @@ def blocks(group: Group, style: Style) -> Iterator[Block]:
     names = text_column("Point", [point.name for point in group.like_points])
     for caption, columns in columns_by_caption.items():
         for table_columns in _split_evenly(columns):
-            yield table(words(caption), names, *table_columns)
+            yield table(literal_text(caption), names, *table_columns)
 
 
 def _column(key: _Key, cells: list[str], style: Style) -> Column:
@@ -122,8 +122,8 @@ def _column(key: _Key, cells: list[str], style: Style) -> Column:
     if key.unit:
         head += f"\nin {unit_text(key.unit)}"
     if key.numeric:
-        return replace(number_column(words(head), cells, style), group=key.upper_head)
-    return replace(text_column(words(head), cells), group=key.upper_head)
+        return replace(number_column(literal_text(head), cells, style), group=key.upper_head)
+    return replace(text_column(literal_text(head), cells), group=key.upper_head)
 
 
 def _split_evenly(columns: list[Column]) -> list[list[Column]]:
@@ -148,7 +148,7 @@ def _figures(point: Point, style: Style) -> _Figures:
     return figures
 
 
-def _budget_line_figures(point: Point, result: Stated) -> _Figures:
+def _budget_line_figures(point: Point, result: StatedResult) -> _Figures:
     """Return the cells of a result's budget table, except the percentages."""
     caption = f"Budget of {result.name}"
     figures = {}
@@ -173,7 +173,7 @@ def _budget_line_figures(point: Point, result: Stated) -> _Figures:
     return figures
 
 
-def _figures_below_budget(point: Point, result: Stated) -> _Figures:
+def _figures_below_budget(point: Point, result: StatedResult) -> _Figures:
     """Return the constants, helpers, subtotals and findings that follow a budget table."""
     output = result.output
     caption = f"Budget of {result.name}"
@@ -198,7 +198,7 @@ def _figures_below_budget(point: Point, result: Stated) -> _Figures:
     return figures
 
 
-def _validation_figures(result: Stated) -> _Figures:
+def _validation_figures(result: StatedResult) -> _Figures:
     """Return the figures of a result's Monte Carlo validation, if one was run."""
     run = result.output.monte_carlo
     if not run:

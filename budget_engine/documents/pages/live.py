@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from budget_engine.documents.blocks import Alert, Block, Paragraph, Statement, words
+from budget_engine.documents.blocks import Alert, Block, Paragraph, Statement, literal_text
 from budget_engine.documents.dossier import Dossier, Point
 from budget_engine.documents.pages import (
     budgets,
@@ -48,4 +48,4 @@ def _conformity_paragraphs(point: Point) -> Iterator[Paragraph]:
         prefix = f"{result.name}. " if len(point.stated) > 1 else ""
         decision = tables.conformity_text(result.output)
         risks = tables.risk_text(result.output)
-        yield Paragraph(words(f"{prefix}{decision} {risks}"))
+        yield Paragraph(literal_text(f"{prefix}{decision} {risks}"))

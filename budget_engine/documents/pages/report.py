@@ -13,9 +13,9 @@ from budget_engine.documents.blocks import (
     Statement,
     Title,
     labelled_fields,
-    words,
+    literal_text,
 )
-from budget_engine.documents.dossier import Dossier, Point, Stated
+from budget_engine.documents.dossier import Dossier, Point, StatedResult
 from budget_engine.documents.numerals import unit_text
 from budget_engine.documents.pages import (
     budgets,
@@ -135,7 +135,7 @@ def _summary(dossier: Dossier) -> Iterator[Block]:
         closing_sentences.append("The evaluation gave no warnings.")
     closing_sentences += _notes_on_presentation(dossier)
     if closing_sentences:
-        yield Paragraph(words(" ".join(closing_sentences)))
+        yield Paragraph(literal_text(" ".join(closing_sentences)))
 
 
 def _notes_on_presentation(dossier: Dossier) -> Iterator[str]:
@@ -154,7 +154,7 @@ def _notes_on_presentation(dossier: Dossier) -> Iterator[str]:
         )
 
 
-def statement(result: Stated) -> str:
+def statement(result: StatedResult) -> str:
     """Return the statement of a result, with its unit and its minus sign typeset."""
     unit = result.output.unit
     text = result.output.statement.replace(unit, unit_text(unit))

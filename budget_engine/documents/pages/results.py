@@ -10,13 +10,13 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Rich,
     Table,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
-from budget_engine.documents.dossier import Dossier, Stated, by_output
+from budget_engine.documents.dossier import Dossier, StatedResult, by_output
 from budget_engine.documents.numerals import positional, unit_text
 from budget_engine.documents.wording import declarations, tables
 from budget_engine.documents.wording.figures import dof_text, uncertainty_text
@@ -43,7 +43,7 @@ def name_with_description(name: str, description: str) -> str:
     return f"{name}: {description}" if description else name
 
 
-def relative_uncertainty_text(result: Stated, style: Style) -> str:
+def relative_uncertainty_text(result: StatedResult, style: Style) -> str:
     """Write the relative U in per cent or ppm. Return '' unless it is wanted and exists."""
     if not result.output.relative or result.output.U_relative is None:
         return ""
@@ -56,27 +56,27 @@ class _TableRows(NamedTuple):
 
     caption: Rich
     names: Column  # the first column, which names each row
-    results: list[Stated]
+    results: list[StatedResult]
 
 
-def _split_into_tables(results: list[Stated]) -> Iterator[_TableRows]:
+def _split_into_tables(results: list[StatedResult]) -> Iterator[_TableRows]:
     """Give each output a table, with a row for each point. Without points, one table has all."""
     if results and not results[0].point:
         names = [name_with_description(row.name, row.output.description) for row in results]
         yield _TableRows((), text_column("Quantity", names), results)
         return
     for name, rows in by_output(results).items():
-        caption = words(name_with_description(name, rows[0].output.description))
+        caption = literal_text(name_with_description(name, rows[0].output.description))
         yield _TableRows(caption, text_column("Point", [row.point for row in rows]), rows)
 
 
-def _common_unit(results: list[Stated]) -> str:
+def _common_unit(results: list[StatedResult]) -> str:
     """Return the unit for the heads of the columns, or '' if the rows have different units."""
     units = {result.output.unit for result in results}
     return units.pop() if len(units) == 1 else ""
 
 
-def _unit_column(results: list[Stated]) -> Column:
+def _unit_column(results: list[StatedResult]) -> Column:
     """Make the column of units. It is empty, and so left out, if the heads give the unit."""
     if _common_unit(results):
         return text_column("Unit", [])

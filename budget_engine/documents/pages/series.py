@@ -12,11 +12,11 @@ from budget_engine.documents.blocks import (
     Picture,
     Table,
     labelled_fields,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.dossier import Point, Series
 from budget_engine.documents.numerals import typeset, unit_text
@@ -42,7 +42,7 @@ def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]
         yield Heading(f"Input {series.name}", 3)
         yield _fields(series, style, repeats)
         if trace := _trace_text(type_a, repeats):
-            yield Paragraph(words(trace), small=True)
+            yield Paragraph(literal_text(trace), small=True)
         is_classical = type_a.classical and type_a.classical.matches(type_a.value, type_a.U)
         if repeats.plot_everything or not is_classical:
             yield _comparison_table(series, style)
@@ -132,7 +132,7 @@ def _comparison_table(series: Series, style: Style) -> Table:
     coverage_factors = [f"{row.U / row.u:.3f}" if row.u else "" for row in rows]
     expanded_uncertainties = [uncertainty_text(row.U) for row in rows]
     return table(
-        rich("The Type A part of {}.", words(series.name, "italic")),
+        rich("The Type A part of {}.", literal_text(series.name, "italic")),
         text_column("Method", [row.name for row in rows]),
         number_column(head_with_unit("Estimate", series.unit), estimates, style),
         number_column(head_with_unit("*u*", series.unit), standard_uncertainties, style),
@@ -154,7 +154,7 @@ def _plot(series: Series, style: Style) -> Picture:
     caption = rich(
         "{} of {}. The line is the estimate, and the band its Type A interval of ± *U*.{}",
         subject,
-        words(series.name, "italic"),
+        literal_text(series.name, "italic"),
         legend,
     )
     plot = readings.of_series(series.given, series.evaluation, series.unit, style)

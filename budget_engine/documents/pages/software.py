@@ -17,11 +17,11 @@ from budget_engine.documents.blocks import (
     Statement,
     Title,
     labelled_fields,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.wording.declarations import libraries_text
 from budget_engine.rounding import Style
@@ -85,7 +85,7 @@ def paper(outcome: Outcome) -> Paper:
     blocks: list[Block] = [
         Title(_TITLE, software),
         _verdict_block(outcome),
-        Paragraph(words(_PURPOSE)),
+        Paragraph(literal_text(_PURPOSE)),
         labelled_fields(
             ("Run", f"{now:%Y-%m-%d %H:%M} UTC"),
             ("System", f"{platform.system()} {platform.release()}, {platform.machine()}"),

@@ -8,13 +8,13 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Picture,
     Table,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
-from budget_engine.documents.dossier import Point, Series, Stated
+from budget_engine.documents.dossier import Point, Series, StatedResult
 from budget_engine.documents.numerals import typeset_amount
 from budget_engine.documents.pages.repeats import RepeatFilter
 from budget_engine.documents.pages.results import head_with_unit
@@ -42,7 +42,7 @@ def blocks(point: Point, style: Style, repeats: RepeatFilter) -> Iterator[Block]
             continue
         yield _audit_table(series, style)
         if agreement := series.evaluation.agreement:
-            yield Paragraph(words(tables.agreement_text(agreement)), small=True)
+            yield Paragraph(literal_text(tables.agreement_text(agreement)), small=True)
 
 
 def _comparison_table(output: results.Output, run: results.MonteCarlo, style: Style) -> Table:
@@ -64,7 +64,7 @@ def _comparison_table(output: results.Output, run: results.MonteCarlo, style: St
     )
 
 
-def _histogram(result: Stated, style: Style) -> Picture:
+def _histogram(result: StatedResult, style: Style) -> Picture:
     """Plot the trials with their interval, and the interval that they check."""
     checked = "the GUM's distribution (curve) with its interval"
     if result.output.simulation:
@@ -82,7 +82,7 @@ def _audit_table(series: Series, style: Style) -> Table:
     caption = rich(
         "Coverage audit of {}: how often the interval of rule {}, with any declared "
         "resolution, held the truth.",
-        words(series.name, "italic"),
+        literal_text(series.name, "italic"),
         series.evaluation.rule,
     )
     distributions, coverages, errors, sizes = zip(

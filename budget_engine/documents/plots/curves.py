@@ -52,7 +52,7 @@ def of_fit(
     x_to_cover = [*curve.x, 0] if curve.through_zero else curve.x
     grid = np.linspace(min(x_to_cover), max(x_to_cover), _GRID_POINTS)
     dof = fit.dof if fit.is_scaled else math.inf
-    band = Student(dof).factor(probability) * fit.u_at(grid)
+    band = Student(dof).coverage_factor(probability) * fit.u_at(grid)
 
     upper = _Panel("y", grid, fit.at(grid), band, x, y, u_y)
     lower = _Panel(residual_label, grid, 0 * grid, band, x, residuals, u_y)

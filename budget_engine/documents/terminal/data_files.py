@@ -10,7 +10,7 @@ _COLUMN_GAP = 2  # the spaces that `Screen` puts between columns
 _READINGS_SHOWN = 3  # enough to see that a column was read correctly
 
 
-def inspection(report: Inspection, width: int) -> list[str]:
+def inspection_lines(report: Inspection, width: int) -> list[str]:
     """Return the lines that show each block of a data file, and how its columns can be read."""
     screen = Screen(width)
     facts = [report.file]

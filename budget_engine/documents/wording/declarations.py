@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC
 
 from budget_engine.distributions import NORMAL
-from budget_engine.documents.blocks import Rich, rich, unmarked, words
+from budget_engine.documents.blocks import Rich, literal_text, rich, unmarked
 from budget_engine.documents.columns import Convention, is_signed
-from budget_engine.documents.dossier import Dossier, Stated
+from budget_engine.documents.dossier import Dossier, StatedResult
 from budget_engine.documents.wording.figures import dof_text
 from budget_engine.documents.wording.phrases import Phrases, join_rich
 from budget_engine.documents.wording.tables import definition
@@ -21,15 +21,15 @@ _NOTABLE_K_RATIO = 1.05
 _K_MARGIN = 1e-3
 
 
-def rich_label(result: Stated) -> Rich:
+def rich_label(result: StatedResult) -> Rich:
     """Name a result by its output, in italics, and by its point."""
-    label = words(result.name, "italic")
+    label = literal_text(result.name, "italic")
     if result.point:
-        label += words(f" at {result.point}")
+        label += literal_text(f" at {result.point}")
     return label
 
 
-def source_of_k(result: Stated, phrases: Phrases) -> str:
+def source_of_k(result: StatedResult, phrases: Phrases) -> str:
     """Say where the coverage factor comes from, such as 'from the normal distribution'."""
     if result.factor == "student" and result.output.dof is None:
         return phrases.text("k_normal")
@@ -48,17 +48,17 @@ class CommonCoverage:
     dof: str | None  # "" if no result needs its degrees of freedom stated
 
 
-def notable_dof_text(result: Stated) -> str:
+def notable_dof_text(result: StatedResult) -> str:
     """Write the degrees of freedom if they explain a k well above 2. Otherwise return ''."""
     output = result.output
-    usual_k = max(_USUAL_K, NORMAL.factor(output.probability))
+    usual_k = max(_USUAL_K, NORMAL.coverage_factor(output.probability))
     k_is_large = output.k >= _NOTABLE_K_RATIO * usual_k - _K_MARGIN
     if k_is_large and output.dof and not output.simulation:
         return dof_text(output.dof)
     return ""
 
 
-def common_coverage(stated: Sequence[Stated]) -> CommonCoverage:
+def common_coverage(stated: Sequence[StatedResult]) -> CommonCoverage:
     """Find the figures that all results share. k is stated once only if the probability is too."""
     percent = _common_text(f"{result.percent:f}" for result in stated)
     k = _common_text(f"{result.k:f}" for result in stated) if percent else None
@@ -72,7 +72,7 @@ def _common_text(texts: Iterable[str]) -> str | None:
     return None if different else first
 
 
-def uncertainty(stated: Sequence[Stated], phrases: Phrases) -> Rich:
+def uncertainty(stated: Sequence[StatedResult], phrases: Phrases) -> Rich:
     """Write the paragraph that says what U means, and how it was evaluated and rounded."""
     common = common_coverage(stated)
     sentences = [_coverage_sentence(common, phrases)]
@@ -107,7 +107,7 @@ def _coverage_sentence(common: CommonCoverage, phrases: Phrases) -> Rich:
     return phrases.rich(key, k=k, p=percent)
 
 
-def decision_rules(stated: Sequence[Stated], phrases: Phrases) -> list[Rich]:
+def decision_rules(stated: Sequence[StatedResult], phrases: Phrases) -> list[Rich]:
     """Describe each decision rule once. If there are several, each names its results."""
     with_output = has_several_outputs(stated)
     names_by_rule: dict[Rich, list[str]] = {}
@@ -137,12 +137,12 @@ def decision_rule(conformity: results.Conformity, phrases: Phrases) -> Rich:
     return join_rich(rule, phrases.rich("before_rounding"))
 
 
-def has_several_outputs(stated: Sequence[Stated]) -> bool:
+def has_several_outputs(stated: Sequence[StatedResult]) -> bool:
     """Tell whether the results belong to more than one output."""
     return len({result.name for result in stated}) > 1
 
 
-def row_name(result: Stated, phrases: Phrases, *, with_output: bool, with_stage: bool) -> str:
+def row_name(result: StatedResult, phrases: Phrases, *, with_output: bool, with_stage: bool) -> str:
     """Name a result by its output, section, point and stage, such as 'DC, 10 V, As found'.
 
     In a budget without points, the output is always named.
@@ -199,7 +199,7 @@ def amendment(replaces: sealed.Replaces, phrases: Phrases) -> str:
     return unmarked(join_rich(*sentences))
 
 
-def sign_convention(result: Stated, convention: Convention, phrases: Phrases) -> Rich:
+def sign_convention(result: StatedResult, convention: Convention, phrases: Phrases) -> Rich:
     """State the sign convention of a result, or return no text if it needs none.
 
     If the table's two columns alone give the result, the formula uses their heads. Otherwise it is
@@ -242,10 +242,12 @@ def provenance(dossier: Dossier) -> list[tuple[str, str | Rich]]:
     if record.monte_carlo:
         fields.append(("Monte Carlo seed", str(record.monte_carlo.seed)))
     for file in record.budget.files:
-        fields.append(("File, SHA-256", words(f"{file.name}\n") + words(file.sha256, "code")))
-    fields.append(("Budget, SHA-256", words(record.result.hash, "code")))
+        fields.append(
+            ("File, SHA-256", literal_text(f"{file.name}\n") + literal_text(file.sha256, "code"))
+        )
+    fields.append(("Budget, SHA-256", literal_text(record.result.hash, "code")))
     if record.hash:
-        fields.append(("Record, SHA-256", words(record.hash, "code")))
+        fields.append(("Record, SHA-256", literal_text(record.hash, "code")))
     return fields
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from budget_engine import languages
-from budget_engine.documents.blocks import Rich, Span, unmarked, words
+from budget_engine.documents.blocks import Rich, Span, literal_text, unmarked
 from budget_engine.documents.numerals import typeset, unit_text
 from budget_engine.model import sealed
 from budget_engine.rounding import Style
@@ -40,7 +40,7 @@ class Phrases:
         for part in _PHRASE_PART.finditer(phrase):
             if part["placeholder"]:
                 value = values.get(part["placeholder"], "")
-                spans += words(value) if isinstance(value, str) else value
+                spans += literal_text(value) if isinstance(value, str) else value
             elif part["italic"]:
                 spans.append(Span(part["italic"], "italic"))
             elif part["subscript"]:
@@ -59,7 +59,7 @@ class Phrases:
 
     def date(self, iso: str) -> str:
         """Write an ISO date in the language's format."""
-        return languages.dated(iso, self.texts["date_format"], self.locale)
+        return languages.format_date(iso, self.texts["date_format"], self.locale)
 
     def number(self, text: str) -> str:
         """Typeset a number with the document's decimal mark."""
@@ -69,7 +69,7 @@ class Phrases:
         """Add a line such as 'in mV' to the head of a column, if there is a unit."""
         if not unit:
             return head
-        return head + words("\n") + self.rich("in_unit", unit=unit_text(unit))
+        return head + literal_text("\n") + self.rich("in_unit", unit=unit_text(unit))
 
 
 def english(style: Style) -> Phrases:
@@ -90,6 +90,6 @@ def join_rich(*texts: Rich, separator: str = " ") -> Rich:
     spans: list[Span] = []
     for text in texts:
         if spans and text:
-            spans += words(separator)
+            spans += literal_text(separator)
         spans += text
     return tuple(spans)

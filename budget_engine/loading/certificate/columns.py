@@ -67,20 +67,22 @@ def check(columns: list[sealed.Column], budget: models.Budget, declared: Collect
             raise BudgetError(f"{name} is named twice; remove one")
 
 
-def decimal_places(name: str, case: sealed.Case, keys: Mapping[str, models.Input]) -> int | None:
+def decimal_places(
+    name: str, case: sealed.Case, written_inputs: Mapping[str, models.Input]
+) -> int | None:
     """Return the decimal places that a quantity was written with, or None if that is unknown.
 
-    `keys` has the keys of each input. A helper takes the most places among those of its inputs that
-    have its unit.
+    `written_inputs` has the keys of each input. A helper takes the most places among those of its
+    inputs that have its unit.
     """
     if helper := case.outputs.get(name):
         counts = []
         for other in tree.names(parse_formula(helper.formula)):
             if other in case.inputs and case.inputs[other].unit == helper.unit:
-                counts.append(decimal_places(other, case, keys))
+                counts.append(decimal_places(other, case, written_inputs))
         return max((count for count in counts if count is not None), default=None)
-    if name in case.inputs and name in keys:
-        return _places_of_input(case.inputs[name], keys[name])
+    if name in case.inputs and name in written_inputs:
+        return _places_of_input(case.inputs[name], written_inputs[name])
     return None
 
 

@@ -18,9 +18,9 @@ def seal(written: str, workspace: Workspace) -> tuple[str, dict[str, str]]:
     is_path = re.search(r"[./\\]", written)
     if is_path:
         return _read_file(written, workspace)
-    if written[:2].lower() not in languages.OURS or not _LANGUAGE_CODE.fullmatch(written):
+    if written[:2].lower() not in languages.BUILT_IN or not _LANGUAGE_CODE.fullmatch(written):
         raise BudgetError(
-            f"there is no wording for {quoted(written)}; choose from {listed(languages.OURS)}, "
+            f"there is no wording for {quoted(written)}; choose from {listed(languages.BUILT_IN)}, "
             "or give the path of your own file, which `budget wording` starts"
         )
     return _locale(written), {}
@@ -58,13 +58,13 @@ def _warn_of_omissions(
             message = f"the phrase {key} lacks {names}, so that is not printed; put it in"
             workspace.warn(file_name, "wording", message)
     untranslated = english.keys() - phrases.keys()
-    if untranslated and locale[:2] not in languages.OURS:
+    if untranslated and locale[:2] not in languages.BUILT_IN:
         message = f"these phrases stay in English: {listed(sorted(untranslated))}; add them"
         workspace.warn(file_name, "wording", message)
 
 
 def _placeholders(phrase: str) -> set[str]:
-    return set(languages.GAP.findall(phrase))
+    return set(languages.PLACEHOLDER.findall(phrase))
 
 
 def _locale(written: str) -> str:
@@ -77,7 +77,7 @@ def _locale(written: str) -> str:
     if code := _LANGUAGE_CODE.fullmatch(written):
         language, region = code.groups()
         locale = f"{language.lower()}_{region.upper()}" if region else language.lower()
-    if not localedata.exists(locale):
+    if not locale or not localedata.exists(locale):
         raise BudgetError(f"{quoted(written)} is no language's code; write one such as de or de-CH")
     return locale
 
@@ -90,7 +90,7 @@ def _check_phrases(phrases: dict[str, str], locale: str) -> None:
         with problems.catch("phrases", key):
             if key not in english:
                 raise BudgetError(f"there is no such phrase; {suggest(key, english)}")
-            allowed = languages.GAP.findall(english[key])
+            allowed = languages.PLACEHOLDER.findall(english[key])
             if unknown := _placeholders(text) - set(allowed):
                 choices = listed(f"{{{name}}}" for name in allowed) or "none"
                 raise BudgetError(
@@ -112,6 +112,6 @@ def _check_date_format(pattern: str, locale: str) -> None:
     if set(re.findall("[a-zA-Z]", without_quoted_text)) != set("dMy"):
         raise error
     try:
-        languages.dated(date(2026, 3, 31).isoformat(), pattern, locale)
+        languages.format_date(date(2026, 3, 31).isoformat(), pattern, locale)
     except (ValueError, KeyError):
         raise error from None

@@ -120,7 +120,7 @@ def _degrees_of_freedom(
     dof = stated_dof or math.inf
     if not k or not probability or not 0.5 < probability < 1:
         return dof
-    if k > _COVERAGE_FACTOR_MARGIN * Student(dof).factor(probability):
+    if k > _COVERAGE_FACTOR_MARGIN * Student(dof).coverage_factor(probability):
         return equivalent_dof(k, probability)
     return dof
 

@@ -113,7 +113,9 @@ def from_upstream_budget(
 def _input_context(name: str, keys: models.Input, unit: Unit, ledger: Ledger) -> amounts.Context:
     """Return the context in which an input's amounts are read."""
     named = measures.named_as_difference(name)
-    return amounts.Context(ledger.read(unit), ledger, difference=keys.difference, named=named)
+    return amounts.Context(
+        ledger.warn_of_guesses(unit), ledger, difference=keys.difference, named=named
+    )
 
 
 def with_estimate_from_rules(checked: CheckedInput, pack: sealed.Pack) -> CheckedInput:

@@ -103,7 +103,9 @@ def _offset_of_limits(
     centre = centres_inside[-1] if isinstance(source, models.Component) else centres_inside[0]
     offset = middle - centre
     bounded = "the value" if centre == context.value else "its error"
-    context.ledger.note(f"limits: they bound {bounded}, and their middle is {offset:+.6g} off")
+    context.ledger.add_conversion(
+        f"limits: they bound {bounded}, and their middle is {offset:+.6g} off"
+    )
     message = f"{finding}, and u counts only their width; {COVERAGE_METHOD_ADVICE}"
     workspace.warn(subject, "limits-off-centre", message)
     return offset

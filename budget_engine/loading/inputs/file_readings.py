@@ -115,7 +115,9 @@ def _units_from_evidence(
             workspace.warn_of_doubts(subject, grid, [_unit_doubt(settled, expected)])
             has_warned = True
         if settled.unit and settled.source and not unit_words.same(settled.unit, expected):
-            context.ledger.note(f"{context.key}: {settled.unit.text} from {settled.source.place}")
+            context.ledger.add_conversion(
+                f"{context.key}: {settled.unit.text} from {settled.source.place}"
+            )
         file_units.append(settled.unit or PURE)
 
     other_units = [unit for unit in file_units if unit and not unit_words.same(unit, expected)]

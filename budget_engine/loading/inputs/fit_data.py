@@ -111,7 +111,7 @@ def _axis_context(
     if difference is None:
         difference = default_difference
     context = amounts.Context(unit, key=f"{axis} of the fit", difference=difference)
-    context.ledger.read(unit)
+    context.ledger.warn_of_guesses(unit)
     return context
 
 

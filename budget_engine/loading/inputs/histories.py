@@ -58,7 +58,7 @@ def predict(
     _warn_about_line(line, dates, workspace, subject)
     _warn_of_extrapolation(date_of_use, dates, workspace, subject)
     drift = f"{float(line.at(1.0) - line.at(0.0)):.4g} {unit.text}".strip()
-    context.ledger.note(
+    context.ledger.add_conversion(
         f"value: on {date_of_use}, from {len(dates)} calibrations that drift by {drift} a year"
     )
     u = math.hypot(line.u_at(0.0), line.sd)

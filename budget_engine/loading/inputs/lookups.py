@@ -83,7 +83,7 @@ def look_up(
     _check_keys(keys)
     ledger = Ledger()
     with at("unit"):
-        unit = ledger.read(units.parse_unit(keys.unit or ""))
+        unit = ledger.warn_of_guesses(units.parse_unit(keys.unit or ""))
     named = measures.named_as_difference(name)
     context = Context(unit, ledger, difference=keys.difference, named=named)
     if table := keys.table or keys.history:
@@ -138,7 +138,7 @@ def _look_up_in_table(
     interpolated = interpolation.read(table.rows, x, position.unit.text, keys.series)
     low, high = interpolated.between
     x_text = with_unit(f"{x:.10g}", position.unit.text)
-    ledger.note(
+    ledger.add_conversion(
         f"value: at {x_text}, between the rows at {low:.10g} and {high:.10g} of {table.source}"
     )
     workspace.warn_from_ledger(name, ledger)
@@ -162,7 +162,7 @@ def _with_column_unit(
     A column that names no unit at all is read in the context's unit. It is refused if that differs
     between calibration points, since the same numbers would then mean different things.
     """
-    if unit := context.ledger.read(units.parse_unit(stated_unit)):
+    if unit := context.ledger.warn_of_guesses(units.parse_unit(stated_unit)):
         return replace(context, unit=context.unit or unit, bare=unit)
     first = workspace.first_units.setdefault((subject, context.key), context.unit)
     if first.symbols != context.unit.symbols and not table_columns.unit_of(column, workspace):

@@ -62,5 +62,5 @@ def _from_readings(
     note = f"pooled sd: {sd_text}, of {earlier.n} readings"
     if sealed_readings.source:
         note += f" from {sealed_readings.source}"
-    context.ledger.note(note)
+    context.ledger.add_conversion(note)
     return sealed.Pooled(sd=sealed.Amount(absolute=sd), dof=dof)

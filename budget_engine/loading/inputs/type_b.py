@@ -2,7 +2,7 @@
 
 import math
 
-from budget_engine.distributions.families import FAMILIES, Given
+from budget_engine.distributions.families import FAMILIES, Parameters
 from budget_engine.errors import BudgetError, Problem, at
 from budget_engine.loading.schema import models
 from budget_engine.model import sealed
@@ -146,8 +146,8 @@ def _seal_form(
 
     divisor: float | None
     if keys.probability:
-        parameters = Given(dof=dof, shape=keys.beta or 0)
-        divisor = FAMILIES[distribution].law(parameters).factor(keys.probability)
+        parameters = Parameters(dof=dof, shape=keys.beta or 0)
+        divisor = FAMILIES[distribution].law(parameters).coverage_factor(keys.probability)
     elif has_bounds:
         divisor = None  # it follows from the distribution
     else:

@@ -97,7 +97,9 @@ class Outputs:
         """Check a formula's units, store its measure and value, and return its sealed form."""
         ledger = Ledger()
         with at("unit"):
-            unit = None if keys.unit is None else ledger.read(units.parse_unit(keys.unit))
+            unit = (
+                None if keys.unit is None else ledger.warn_of_guesses(units.parse_unit(keys.unit))
+            )
         is_error = _is_declared_as_error(name, keys)
         wanted = checked_models.Wanted(
             unit, measures.kind_of(keys.difference), "difference" if is_error else None
@@ -124,7 +126,7 @@ class Outputs:
             description=keys.description,
             conversions=ledger.conversions,
             unwrap="atan2" in tree.functions(measure.node),
-            responses=[] if keys.solve else list(dict.fromkeys(ledger.responses)),
+            responses=[] if keys.solve else list(dict.fromkeys(ledger.inverse_fit_arguments)),
             helper=not isinstance(keys, models.Output),
         )
 

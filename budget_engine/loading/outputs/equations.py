@@ -32,7 +32,7 @@ def check_and_solve(
         raise BudgetError("`solve` needs `near`, a value close to the root, with its unit; add it")
     with at("near"):
         near, unit = amounts.quantity(keys.near)
-        unit = ledger.read(unit or wanted.unit or unit)
+        unit = ledger.warn_of_guesses(unit or wanted.unit or unit)
     with at("solve"):
         if name not in tree.names(difference):
             raise BudgetError(

@@ -46,7 +46,11 @@ def _warn_of_extrapolation(
 
 
 def _record_inverse_uses(nodes: list[tree.Node], fit: SolvedFit, ledger: Ledger) -> None:
-    """Record each numerator `y - a` that is divided by the slope, as a response of the line."""
+    """Record where a model reads the line from y to x, as `(y - a) / b` does.
+
+    That is any factor with the intercept and another name, in a product that divides by the slope.
+    The evaluation later warns if that y has less scatter than the line's points.
+    """
     intercept = fit.keys.intercept
     for node in nodes:
         if not isinstance(node, tree.Product):
@@ -57,7 +61,7 @@ def _record_inverse_uses(nodes: list[tree.Node], fit: SolvedFit, ledger: Ledger)
         for power, factor in node.factors:
             names = tree.names(factor)
             if power > 0 and intercept in names and len(names) > 1:
-                ledger.responses.append((intercept, tree.unparse(factor)))
+                ledger.inverse_fit_arguments.append((intercept, tree.unparse(factor)))
 
 
 def _sensitivity(formula: tree.Node, values: Mapping[str, float], name: str, step: float) -> float:

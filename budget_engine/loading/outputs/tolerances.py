@@ -175,7 +175,7 @@ def _with_signs_for_negative_output(
 
     if len(doubtful) == 2:
         low, high = sorted(map(_negated, limits.values()), key=output.value_of)
-        context.ledger.note(
+        context.ledger.add_conversion(
             f"limits: shares of a negative value, so from {output.value_of(low):.10g} to "
             f"{output.value_of(high):.10g}"
         )

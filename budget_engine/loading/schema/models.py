@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainValidator, Tag, WithJsonSchema
 
 from budget_engine import limits
-from budget_engine.distributions.families import WRITTEN
+from budget_engine.distributions.families import NAMEABLE_FAMILIES
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.loading.schema.document_models import Document, Standards
 from budget_engine.loading.schema.fields import (
@@ -34,14 +34,14 @@ from budget_engine.model import sealed
 from budget_engine.tables.grid.table_keys import Between, Selection
 from budget_engine.units import numbers
 
-_ALIASES = {alias: name for name, family in WRITTEN.items() for alias in family.aliases}
+_ALIASES = {alias: name for name, family in NAMEABLE_FAMILIES.items() for alias in family.aliases}
 if TYPE_CHECKING:
     _Distribution = str
 else:
     _Distribution = Annotated[
-        Literal[tuple(WRITTEN)],
+        Literal[tuple(NAMEABLE_FAMILIES)],
         word(**{alias.replace("-", "_"): name for alias, name in _ALIASES.items()}),
-        choices(Literal[tuple(WRITTEN)], *_ALIASES),
+        choices(Literal[tuple(NAMEABLE_FAMILIES)], *_ALIASES),
     ]
 _Law = Annotated[
     sealed.NamedLaw,

@@ -28,7 +28,7 @@ def with_rounding_allowance(series: Series, estimate: Estimate) -> Estimate | No
     p = series.probability
     if estimate.by_order and series.law.name != "symmetric":
         u_rounding = step / math.sqrt(12)
-        expanded = math.hypot(estimate.U, NORMAL.factor(p) * u_rounding)
+        expanded = math.hypot(estimate.U, NORMAL.coverage_factor(p) * u_rounding)
         negligible_fraction = _NEGLIGIBLE_FOR_ORDER_STATISTICS
     elif series.factor == "law" and series.scatter and not estimate.by_order and step:
         sd_in_steps = float(f"{series.sd / series.step:.2g}")  # two digits, so that caching works

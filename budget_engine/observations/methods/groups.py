@@ -75,7 +75,7 @@ def _estimate_from_group_means(series: Series) -> Estimate:
     variance_of_sum = mean_squares(series).within * sum(1 / group.n for group in series.groups)
     u_within = math.sqrt(variance_of_sum) / group_count
     dof_within = series.n - group_count
-    if dof_within and u_within * Student(dof_within).factor(series.probability) > result.U:
+    if dof_within and u_within * Student(dof_within).coverage_factor(series.probability) > result.U:
         reason = (
             f"the scatter within the groups alone gives a wider interval, so u = {u_within:.5g}"
         )
@@ -112,7 +112,9 @@ def _estimate_with_f_test(series: Series) -> Estimate:
     result = student_estimate(series, series.mean, u_pooled, n - 1, working)
     if f_ratio <= 1:
         return result
-    expanded_with_effect = u_with_effect * Student(group_count - 1).factor(series.probability)
+    expanded_with_effect = u_with_effect * Student(group_count - 1).coverage_factor(
+        series.probability
+    )
     return result.with_warning(
         "group-effect",
         f"the groups differ a little (F = {f_ratio:.3g}, p = {p_value:.2g}), too little for the F "

@@ -26,7 +26,7 @@ def estimate(series: Series) -> Estimate:
     result = Estimate(
         value=series.low + difference / 2,
         u=difference / math.sqrt(3),
-        k=RECTANGULAR.factor(series.probability),
+        k=RECTANGULAR.coverage_factor(series.probability),
         dof=math.inf,
         distribution=RECTANGULAR,
         working=(f"u = |X₂ − X₁|/√3 = {difference:.5g}/√3",),

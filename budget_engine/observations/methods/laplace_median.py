@@ -64,7 +64,7 @@ def estimate(series: Series) -> Estimate:
     else:
         value, s = estimators.median(series)
     sigma, distribution = _median_sd_and_distribution(series.n - 2)
-    k = distribution.factor(series.probability)
+    k = distribution.coverage_factor(series.probability)
     result = Estimate(
         value=value,
         u=s * sigma,

@@ -52,7 +52,7 @@ def _widen_for_distribution(series: Series, classical: Estimate) -> Estimate:
             working = f"k is that of the {series.scatter.name} law"
             return classical.with_uncertainty(u, expanded, p, working)
     elif series.law.name == "symmetric" and symmetric_intervals.has_two_clusters(series):
-        expanded = u * Student(series.n - 1).factor(1 - (1 - p) / _TWO_CLUSTER_DIVISOR)
+        expanded = u * Student(series.n - 1).coverage_factor(1 - (1 - p) / _TWO_CLUSTER_DIVISOR)
         working = "k is raised, as the readings form two clusters"
         return classical.with_uncertainty(u, expanded, p, working)
     return classical

@@ -139,7 +139,7 @@ def _correct_for_autocorrelation(estimate: Estimate, facts: Facts) -> Estimate:
     # With fewer than 2 degrees of freedom, a rare false alarm would give an enormous interval.
     dof = min(estimate.dof, max(dependence.effective_n - 1, 2))
     probability = facts.series.probability
-    expanded = u * Student(dof).factor(probability)
+    expanded = u * Student(dof).coverage_factor(probability)
     working = (
         f"these {facts.series.n} readings are worth {dependence.effective_n:.3g} independent ones, "
         f"so u is multiplied by {dependence.inflation:.3g}"

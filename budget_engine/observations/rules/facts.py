@@ -75,11 +75,13 @@ class Facts:
             return math.nan
         n = series.n
         pivot = calibration.approximate_pivot(estimator, series.scatter, n)
-        k = pivot.distribution.factor(series.probability)
+        k = pivot.distribution.coverage_factor(series.probability)
         half_width = pivot.mean_scale * pivot.u_per_scale * k
         # This is E[s]/σ for normal readings.
         mean_sd = math.sqrt(2 / (n - 1)) * math.exp(math.lgamma(n / 2) - math.lgamma((n - 1) / 2))
-        classical_half_width = Student(n - 1).factor(series.probability) * mean_sd / math.sqrt(n)
+        classical_half_width = (
+            Student(n - 1).coverage_factor(series.probability) * mean_sd / math.sqrt(n)
+        )
         return half_width / classical_half_width
 
     @property

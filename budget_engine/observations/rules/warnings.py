@@ -6,7 +6,7 @@ from dataclasses import replace
 from budget_engine.errors import listed
 from budget_engine.model import sealed
 from budget_engine.observations import laws
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.observations.guards import blunders, goodness_of_fit
 from budget_engine.observations.methods import METHODS
 from budget_engine.observations.rules.decision import POLICY, Decision
@@ -17,7 +17,7 @@ _COARSEST_STEP_IN_SD = 1.9
 _WORTHWHILE_RATIO = 0.9
 
 
-def series_warnings(decision: Decision) -> Iterator[Note]:
+def series_warnings(decision: Decision) -> Iterator[CodedWarning]:
     """Yield the code and the message of each warning about a series."""
     if decision.rule.warn:
         yield "rule", decision.rule.warn
@@ -37,7 +37,7 @@ def values_text(values: list[float]) -> str:
     return listed((f"{value:.12g}" for value in values), most=100)
 
 
-def _about_blunders(decision: Decision) -> Iterator[Note]:
+def _about_blunders(decision: Decision) -> Iterator[CodedWarning]:
     """Warn of the blunders that were removed, or else of those that are suspected and kept."""
     series = decision.original
     distribution = blunders.assumed_scatter(series).name
@@ -58,7 +58,7 @@ def _about_blunders(decision: Decision) -> Iterator[Note]:
         yield "blunders", f"suspected blunders, kept ({test}): {values_text(suspects)}. {remedy}"
 
 
-def _about_dependence(decision: Decision) -> Iterator[Note]:
+def _about_dependence(decision: Decision) -> Iterator[CodedWarning]:
     """Warn if the readings oscillate, drift or are autocorrelated."""
     dependence = decision.facts.dependence
     if dependence.oscillating:
@@ -94,7 +94,7 @@ def _about_dependence(decision: Decision) -> Iterator[Note]:
     )
 
 
-def _about_declarations(decision: Decision) -> Iterator[Note]:
+def _about_declarations(decision: Decision) -> Iterator[CodedWarning]:
     """Warn where the declared distribution, pooled sd or resolution does not suit the readings."""
     series = decision.series
     law = series.law
@@ -131,7 +131,7 @@ def _about_declarations(decision: Decision) -> Iterator[Note]:
         )
 
 
-def _suggest_distribution(decision: Decision) -> Iterator[Note]:
+def _suggest_distribution(decision: Decision) -> Iterator[CodedWarning]:
     """Say so if the readings resemble a distribution whose declaration would give a smaller U."""
     series = decision.series
     dependence = decision.facts.dependence

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from budget_engine.errors import listed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.observations.guards import autocorrelation
 from budget_engine.observations.series import Series
 from budget_engine.propagation.linear.linearisation import Linearisation
@@ -22,7 +22,9 @@ _NEGLIGIBLE_SCATTER = 1e-7
 _MAX_STEP_IN_SD = 1.9
 
 
-def simultaneous_readings_warnings(linear: Linearisation, output_name: str) -> Iterator[Note]:
+def simultaneous_readings_warnings(
+    linear: Linearisation, output_name: str
+) -> Iterator[CodedWarning]:
     """Check each set of simultaneous readings of which the output uses two or more inputs."""
     sensitivities = linear.slopes(output_name)
     decisions = linear.inputs.decisions
@@ -39,7 +41,7 @@ def simultaneous_readings_warnings(linear: Linearisation, output_name: str) -> I
 
 def _check_combined_series(
     series_by_input: dict[str, Series], sensitivities: dict[str, float], labels: str
-) -> Iterator[Note]:
+) -> Iterator[CodedWarning]:
     """Combine the series as the linear model does, and check for rounding and autocorrelation."""
     contributions = np.array(
         [sensitivities[name] * series.sd for name, series in series_by_input.items()]

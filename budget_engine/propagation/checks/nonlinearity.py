@@ -8,7 +8,7 @@ import numpy as np
 from budget_engine.arrays import Integers, dot
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import listed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.checks.probes import Probe
 from budget_engine.propagation.linear.linearisation import Linearisation
 from budget_engine.propagation.linear.terms import Term
@@ -31,7 +31,7 @@ _ROUNDING_ERROR_OF_DIFFERENCE = 1e-14
 
 def nonlinearity_warnings(
     probe: Probe, u: float, second_order: Term | None, order: int
-) -> Iterator[Note]:
+) -> Iterator[CodedWarning]:
     """Warn where propagation to this `order` does not describe the probe's output.
 
     `u` is the output's stated u. Give its `second_order` term whether or not u includes it.
@@ -51,7 +51,7 @@ def nonlinearity_warnings(
     second_order_u = u
     if second_order and order == 1:
         second_order_u = math.sqrt(max(u * u + second_order.variance, 0))
-    half_width = NORMAL.factor(probe.probability) * max(u, second_order_u)
+    half_width = NORMAL.coverage_factor(probe.probability) * max(u, second_order_u)
     if abs(second_order_u - u) > _NOTICEABLE_CHANGE_IN_U * u:
         yield "second-order", _second_order_message(probe, u, second_order_u, half_width)
         return
@@ -155,7 +155,7 @@ def _departs_from_quadratic(probe: Probe, u: float) -> bool:
             return True
     if probe.name not in probe.linear.non_smooth:
         return False
-    half_width = max(NORMAL.factor(probe.probability) * u, probe.linear_half_width)
+    half_width = max(NORMAL.coverage_factor(probe.probability) * u, probe.linear_half_width)
     limit = _NOTICEABLE_SHIFT_OF_END * half_width + _ROUNDING_ERROR * abs(probe.jet.value)
     return bool(np.abs(probe.shifts_of_ends(order=2)).max() > limit)
 

@@ -14,7 +14,11 @@ def compare_results(output: results.Output, other: sealed.Comparison) -> results
     """
     other_expanded = other.U
     if other_expanded is None:
-        k = output.k if output.coverage_method == "fixed" else NORMAL.factor(output.probability)
+        k = (
+            output.k
+            if output.coverage_method == "fixed"
+            else NORMAL.coverage_factor(output.probability)
+        )
         other_expanded = k * other.u
 
     difference = output.value - other.value

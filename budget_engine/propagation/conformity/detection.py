@@ -11,7 +11,7 @@ from budget_engine.arrays import solve
 from budget_engine.distributions import NORMAL
 from budget_engine.errors import BudgetError, Problem
 from budget_engine.model import results, sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.linear import sources
 from budget_engine.propagation.linear.linearisation import Linearisation
 
@@ -24,7 +24,7 @@ _COUNT_ABOVE_BLANK = 1e-6
 
 def characteristic_limits(
     linear: Linearisation, output_name: str, settings: sealed.Detection
-) -> tuple[results.Detection, list[Note]]:
+) -> tuple[results.Detection, list[CodedWarning]]:
     """Return an output's decision threshold and detection limit, and the warnings about them."""
     model = _CountModel(linear, output_name, settings.gross)
     blank_count = model.blank_count()

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from budget_engine import rounding
 from budget_engine.model import results, sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.conformity import decisions
 
 CODES = ("rounded-decision", "wide-uncertainty")  # of the warnings in this module
@@ -30,7 +30,7 @@ class Printed:
     high: Decimal | None
 
 
-def of(
+def round_output(
     output: results.Output, tolerance: sealed.Tolerance | None, style: rounding.Style
 ) -> Printed:
     """Round an output's value, its interval and its tolerance limits, as a document prints them."""
@@ -69,7 +69,7 @@ def _round_limit(
     return min(by_place, by_digits, key=lambda rounded: abs(rounded - exact)).normalize()
 
 
-def doubts(output: results.Output, figures: Printed) -> Iterator[Note]:
+def decision_warnings(output: results.Output, figures: Printed) -> Iterator[CodedWarning]:
     """Warn if the printed figures suggest another decision, or if U is too wide for any."""
     conformity = output.conformity
     if not conformity:

@@ -60,7 +60,7 @@ class GlobalRisks:
             low, high = limits
             self._distribution = NORMAL
             self._mean = sum(limits) / 2
-            self._sd = (high - low) / 2 / NORMAL.factor(population.in_tolerance or 0)
+            self._sd = (high - low) / 2 / NORMAL.coverage_factor(population.in_tolerance or 0)
 
         # `cdf` is tabulated as normal scores. For a normal error those lie on a straight line, so
         # interpolation is exact. The clipping keeps them finite.

@@ -1,15 +1,19 @@
-"""Warnings that a decision on conformity or detection may mislead."""
+"""Warnings that a decision on conformity or detection may mislead.
+
+The warnings that depend on the printed figures, or on the size of U beside the tolerance, are in
+`printed.py`, because a certificate repeats them as notes.
+"""
 
 from collections.abc import Iterator
 
 from budget_engine.model import results
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 
 _LEAST_PROBABILITY_FOR_DOBBERT = 0.94  # its formula is for a U at about 95 %
 _LEAST_FRACTION_IN_TOLERANCE = 0.05  # with less, the population is probably of another quantity
 
 
-def decision_warnings(output: results.Output) -> Iterator[Note]:
+def decision_warnings(output: results.Output) -> Iterator[CodedWarning]:
     """Yield the warnings about an output's decisions on conformity and detection."""
     if conformity := output.conformity:
         is_dobbert = conformity.guard_rule == "dobbert"

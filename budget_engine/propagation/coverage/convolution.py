@@ -60,7 +60,7 @@ class Convolution:
     def half_width(self, probability: float) -> float:
         """Return the U for which the interval ± U holds this probability."""
         if len(self._points) == 1:
-            return self._widest_u * self._widest_distribution.factor(probability)
+            return self._widest_u * self._widest_distribution.coverage_factor(probability)
         if not self.symmetric:
             return solve(lambda x: self.cdf(x) - self.cdf(-x) - probability, 0, 2 * self.most)
         return solve(lambda x: (1 - probability) / 2 - self.cdf(-x), 0, self.most)
@@ -73,7 +73,7 @@ class Convolution:
 def _half_width(term: ScaledDistribution, probability: float) -> float:
     """Return the expanded uncertainty of one term alone."""
     u, distribution = term
-    return u * distribution.factor(probability)
+    return u * distribution.coverage_factor(probability)
 
 
 def _merge_normal_terms(terms: Sequence[ScaledDistribution]) -> list[ScaledDistribution]:

@@ -225,7 +225,7 @@ class RuleChoice:
             case "dominant":
                 convolved = facts.by_convolution
                 probability = facts.coverage.probability
-                k = facts.dominant_term.distribution.factor(probability)
+                k = facts.dominant_term.distribution.coverage_factor(probability)
                 return Expansion(
                     convolved.u, convolved.dof, k, probability, convolved.cdf, "dominant"
                 )

@@ -55,11 +55,13 @@ def expand(terms: list[Term], coverage: sealed.Coverage, method: str) -> Expansi
     pivot = _pivot_of_only_term(terms)
     if pivot and not coverage.truncate:
         # A lone series keeps its own factor. If that is below the normal one, no ν could give it.
-        k = pivot.factor(probability)
+        k = pivot.coverage_factor(probability)
         return Expansion(u, dof, k, probability, lambda x: float(pivot.cdf(x / u)), method)
 
     if method == "welch-satterthwaite" or not u:
-        return Expansion(u, dof, student.factor(probability), probability, student_cdf, method)
+        return Expansion(
+            u, dof, student.coverage_factor(probability), probability, student_cdf, method
+        )
 
     @cache
     def convolution() -> Convolution:  # with "leup", it is needed only if `cdf` is called
@@ -97,7 +99,7 @@ def _expanded_uncertainty_by_leup(terms: list[Term], probability: float) -> floa
     other_terms = []
     for term in terms:
         if isinstance(term.distribution, Tabulated) or math.isfinite(term.distribution.tail):
-            type_a_expanded.append(term.u * term.distribution.factor(probability))
+            type_a_expanded.append(term.u * term.distribution.coverage_factor(probability))
         else:
             other_terms.append(term)
     type_b_expanded = convolve(other_terms, probability).half_width(probability)

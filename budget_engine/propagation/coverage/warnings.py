@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from budget_engine import rounding
 from budget_engine.distributions import NORMAL, Student, Tabulated, with_reliability
 from budget_engine.model import sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.coverage import skew
 from budget_engine.propagation.coverage.convolution import Convolution
 from budget_engine.propagation.coverage.factors import Expansion, expand
@@ -42,7 +42,7 @@ class CoverageCheck:
     agrees_with_convolution: bool  # a rule chose the method, and its U is near the convolution's
     cmc: float  # 0 if there is none
 
-    def warnings(self) -> Iterator[Note]:
+    def warnings(self) -> Iterator[CodedWarning]:
         """Yield every warning about the output's coverage."""
         yield from self._low_coverage_warning()
         offset = skew.offset_of_interval(self.terms, self.expansion.probability)
@@ -69,7 +69,7 @@ class CoverageCheck:
         distinct_names = list(dict.fromkeys(names))
         return " and ".join(distinct_names[:_MAX_NAMED_INPUTS])
 
-    def _low_coverage_warning(self) -> Iterator[Note]:
+    def _low_coverage_warning(self) -> Iterator[CodedWarning]:
         """Warn if a fixed k covers less than it should, because the degrees of freedom are few."""
         expansion = self.expansion
         coverage = self.budget.coverage
@@ -94,7 +94,7 @@ class CoverageCheck:
             f"`coverage: {{method: {method}}}`"
         )
 
-    def _dominant_input_warning(self, term: Term) -> Iterator[Note]:
+    def _dominant_input_warning(self, term: Term) -> Iterator[CodedWarning]:
         """Warn if k is from Student's t, but this term dominates and has another distribution."""
         expansion = self.expansion
         if not self._uses_student or self.agrees_with_convolution:
@@ -117,10 +117,10 @@ class CoverageCheck:
         if term.distribution.symmetric:
             return isinstance(term.distribution, Student | Tabulated)
         k = self.expansion.k
-        k_of_term = term.distribution.factor(self.expansion.probability)
+        k_of_term = term.distribution.coverage_factor(self.expansion.probability)
         return abs(k_of_term - k) < _NOTICEABLE_CHANGE_IN_K * k
 
-    def _correlation_warnings(self, term: Term) -> Iterator[Note]:
+    def _correlation_warnings(self, term: Term) -> Iterator[CodedWarning]:
         """Warn where treating correlated inputs as one term is only an approximation."""
         if term.assumed_normal and not self._uses_student:
             yield (
@@ -138,7 +138,7 @@ class CoverageCheck:
                 "one's own",
             )
 
-    def _few_readings_warning(self) -> Iterator[Note]:
+    def _few_readings_warning(self) -> Iterator[CodedWarning]:
         """Warn if Welch-Satterthwaite gives too small a U, because a series is very short.
 
         The interval misses the true value when s happens to be small. So the readings' fraction
@@ -167,9 +167,11 @@ class CoverageCheck:
         half_width = max(_NOTICEABLE_FACTOR_FOR_FEW_READINGS * self.expansion.U, self.cmc)
 
         # A quick, generous estimate of the needed U often saves the convolution.
-        from_series = sum(term.u * term.distribution.factor(probability) for term in short_series)
+        from_series = sum(
+            term.u * term.distribution.coverage_factor(probability) for term in short_series
+        )
         other_u = math.hypot(*(term.u for term in other_terms))
-        from_others = _MARGIN_OF_QUICK_ESTIMATE * NORMAL.factor(probability) * other_u
+        from_others = _MARGIN_OF_QUICK_ESTIMATE * NORMAL.coverage_factor(probability) * other_u
         if math.hypot(from_series, from_others) <= half_width:
             return True
 
@@ -181,7 +183,7 @@ class CoverageCheck:
         parts += [(term.u, term.distribution) for term in short_series]
         return Convolution(parts, probability).cdf(half_width) >= (1 + probability) / 2
 
-    def _unused_reliability_warning(self) -> Iterator[Note]:
+    def _unused_reliability_warning(self) -> Iterator[CodedWarning]:
         """Warn if U would be larger when the doubt about the terms' bounds is counted."""
         widened_terms = []
         changed_terms = []

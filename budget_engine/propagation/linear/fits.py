@@ -12,7 +12,7 @@ from budget_engine.expression import derivatives, tree
 from budget_engine.expression.derivatives import Jet
 from budget_engine.expression.parser import parse_formula
 from budget_engine.model import results, sealed
-from budget_engine.observations.estimate import Note
+from budget_engine.observations.estimate import CodedWarning
 from budget_engine.propagation.linear.linearisation import Linearisation
 
 # A response gets a warning if the variance of one reading is too small beside that of the fit's
@@ -71,7 +71,7 @@ def figures(curve: sealed.Curve) -> results.Fit:
     )
 
 
-def response_warnings(linear: Linearisation, output_name: str) -> Iterator[Note]:
+def response_warnings(linear: Linearisation, output_name: str) -> Iterator[CodedWarning]:
     """Warn of each response whose u is far below the scatter of the fit that it is read through.
 
     A response is a new y, from which the output finds x. It scatters as the fit's points did,

@@ -13,7 +13,7 @@ from budget_engine import limits
 from budget_engine.arrays import Floats, Integers, Numeric, dot
 from budget_engine.curves import least_squares
 from budget_engine.distributions import Distribution, Student, with_reliability
-from budget_engine.distributions.families import FAMILIES, Given, half_width
+from budget_engine.distributions.families import FAMILIES, Parameters, half_width
 from budget_engine.distributions.skewed import Moved
 from budget_engine.errors import BudgetError, Problem, Problems, listed
 from budget_engine.model import sealed
@@ -236,7 +236,9 @@ def of_component(
         )
 
     shape = inexactness / size if inexactness else (component.beta or 0)
-    distribution = family.law(Given(mean, size, dof, shape, component.levels, component.quantiles))
+    distribution = family.law(
+        Parameters(mean, size, dof, shape, component.levels, component.quantiles)
+    )
     u = size if component.divisor else size / half_width(distribution)
     if use_reliability:
         distribution = with_reliability(distribution, dof)

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from budget_engine import rounding
 from budget_engine.documents import columns
 from budget_engine.documents.blocks import unmarked
-from budget_engine.documents.dossier import Dossier, Point, Stated
+from budget_engine.documents.dossier import Dossier, Point, StatedResult
 from budget_engine.documents.formats.dcc.administration import software_element
 from budget_engine.documents.formats.dcc.conditions import influence_condition
 from budget_engine.documents.formats.dcc.elements import (
@@ -133,14 +133,14 @@ class _SectionWriter:
             stated = _stated_output(point, output_name)
             for column in self.document.columns:
                 name = self.phrases.line(column.role) if column.role else column.name
-                value = columns.shown(point, column.name, stated)
+                value = columns.rounded_value(point, column.name, stated)
                 unit = columns.quantity(point, column.name).unit
                 ref_type = _REF_TYPES.get(column.role or "", "")
                 quantities.append(quantity_element(name, value, unit, ref_type))
             quantities.append(self._output_quantity(stated))
         return element("data", *quantities)
 
-    def _output_quantity(self, stated: Stated) -> Element:
+    def _output_quantity(self, stated: StatedResult) -> Element:
         """Return an output at one point, with its uncertainty, notes, conformity and detection."""
         uncertainty = element("si:measurementUncertaintyUnivariate", _uncertainty(stated))
         return element(
@@ -154,7 +154,7 @@ class _SectionWriter:
             ref_type=self._ref_type(stated),
         )
 
-    def _notes(self, stated: Stated) -> list[str]:
+    def _notes(self, stated: StatedResult) -> list[str]:
         """Return the sentences that a reader needs beside this value."""
         phrases = self.phrases
         output = stated.output
@@ -170,7 +170,7 @@ class _SectionWriter:
         notes += [phrases.text(code) for code in stated.notes]
         return notes
 
-    def _ref_type(self, stated: Stated) -> str:
+    def _ref_type(self, stated: StatedResult) -> str:
         """Return the refType of an output: that of an error, a correction or a measured value.
 
         Any other output has none: a difference of unknown sign convention, or a value beside a
@@ -184,7 +184,7 @@ class _SectionWriter:
             return ""
         return _REF_TYPES["indication"]
 
-    def _conformity(self, stated: Stated) -> Element | None:
+    def _conformity(self, stated: StatedResult) -> Element | None:
         """Return an output's decision, with its rule and tolerance limits; None if it has none."""
         conformity = stated.output.conformity
         if not conformity:
@@ -207,7 +207,7 @@ class _SectionWriter:
             ref_type="basic_conformity",
         )
 
-    def _detection(self, stated: Stated) -> Element | None:
+    def _detection(self, stated: StatedResult) -> Element | None:
         """Return whether an output was detected, with its ISO 11929 limits; None if not asked."""
         detection = stated.output.detection
         if not detection:
@@ -230,12 +230,12 @@ class _SectionWriter:
         )
 
 
-def _stated_output(point: Point, output_name: str) -> Stated:
+def _stated_output(point: Point, output_name: str) -> StatedResult:
     """Return the rounded result of the named output at this point."""
     return next(stated for stated in point.stated if stated.name == output_name)
 
 
-def _uncertainty(stated: Stated) -> Element:
+def _uncertainty(stated: StatedResult) -> Element:
     """Return an uncertainty in D-SI: as U and k, or as the two ends if the interval is uneven."""
     probability = value_element("si:coverageProbability", f"{stated.percent.scaleb(-2):f}")
     if not stated.ends:

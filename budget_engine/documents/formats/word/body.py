@@ -172,7 +172,9 @@ class BodyWriter:
         pairs = []
         for bar in bars:
             drawing = "█" * round(_FULL_BAR * bar.length)
-            pairs.append((blocks.words(bar.label), blocks.words(f"{drawing} {bar.text}")))
+            pairs.append(
+                (blocks.literal_text(bar.label), blocks.literal_text(f"{drawing} {bar.text}"))
+            )
         self._add_fields(pairs)
         self._add_paragraph("Certificate Note", caption, GREY)
 

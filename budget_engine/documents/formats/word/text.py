@@ -7,7 +7,7 @@ from docx.oxml.parser import OxmlElement
 from docx.shared import RGBColor
 from docx.text.paragraph import Paragraph
 
-from budget_engine.documents.blocks import Rich, words
+from budget_engine.documents.blocks import Rich, literal_text
 from budget_engine.documents.escaping import printable
 
 NAVY = RGBColor.from_string("1B3A5C")
@@ -28,7 +28,7 @@ def add_text(
     paragraph: Paragraph, text: Rich | str, colour: RGBColor | None = None, bold: bool = False
 ) -> None:
     """Add text to the end of a paragraph, with one run for each span. Empty text adds nothing."""
-    spans = words(text) if isinstance(text, str) else text
+    spans = literal_text(text) if isinstance(text, str) else text
     for span in spans:
         font = paragraph.add_run(printable(span.text)).font
         if span.face == "italic":

@@ -10,9 +10,9 @@ from budget_engine.documents.blocks import (
     Paragraph,
     Signature,
     Title,
+    literal_text,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.dossier import Dossier
 from budget_engine.documents.pages.certificate import curves, outcome, results
@@ -88,7 +88,9 @@ def _particulars(document: sealed.Document, phrases: Phrases) -> Fields:
         "performed_by": document.performed_by,
         "due": phrases.date(document.due),
     }
-    pairs = [(phrases.rich(key), words(text)) for key, text in text_by_phrase_key.items() if text]
+    pairs = [
+        (phrases.rich(key), literal_text(text)) for key, text in text_by_phrase_key.items() if text
+    ]
     return Fields(pairs)
 
 
@@ -108,9 +110,11 @@ def _conditions(conditions: dict[str, str], phrases: Phrases) -> Iterator[Block]
     yield Heading(phrases.text("conditions"))
     # Conditions that were written as plain text are sealed under this one name.
     if list(conditions) == ["Conditions"]:
-        yield Paragraph(words(conditions["Conditions"]))
+        yield Paragraph(literal_text(conditions["Conditions"]))
     else:
-        yield Fields([(words(name), words(text)) for name, text in conditions.items()])
+        yield Fields(
+            [(literal_text(name), literal_text(text)) for name, text in conditions.items()]
+        )
 
 
 def _scope(dossier: Dossier, phrases: Phrases) -> Iterator[Block]:
@@ -167,4 +171,4 @@ def _decision_rules(dossier: Dossier, phrases: Phrases) -> Iterator[Block]:
 
 def _text_section(title: str, text: str) -> list[Block]:
     """Return a heading and a paragraph, or nothing if the text is empty."""
-    return [Heading(title), Paragraph(words(text))] if text else []
+    return [Heading(title), Paragraph(literal_text(text))] if text else []

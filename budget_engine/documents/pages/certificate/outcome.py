@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from budget_engine.documents.blocks import Alert, Block, Heading, Statement
-from budget_engine.documents.dossier import Stated
+from budget_engine.documents.dossier import StatedResult
 from budget_engine.documents.wording.declarations import has_several_outputs, row_name
 from budget_engine.documents.wording.phrases import Phrases
 from budget_engine.model.results import Decision
@@ -12,7 +12,7 @@ _MAX_NAMED_RESULTS = 6  # for each decision; the tables of results have them all
 _DECISIONS_OTHER_THAN_PASS = ("fail", "conditional fail", "conditional pass")  # the worst first
 
 
-def blocks(results: list[Stated], phrases: Phrases) -> Iterator[Block]:
+def blocks(results: list[StatedResult], phrases: Phrases) -> Iterator[Block]:
     """Yield the outcome, with a line for each stage. It is an alert unless every result passed."""
     judged = [result for result in results if result.output.conformity]
     if not judged:
@@ -36,12 +36,12 @@ def blocks(results: list[Stated], phrases: Phrases) -> Iterator[Block]:
         yield Alert(phrases.text("outcome"), lines)
 
 
-def _decision(result: Stated) -> Decision:
+def _decision(result: StatedResult) -> Decision:
     assert result.output.conformity
     return result.output.conformity.decision
 
 
-def _outcome_text(results: list[Stated], phrases: Phrases, with_output: bool) -> str:
+def _outcome_text(results: list[StatedResult], phrases: Phrases, with_output: bool) -> str:
     """Say that all the results passed, or else name those with each other decision."""
     sentences = []
     for decision in _DECISIONS_OTHER_THAN_PASS:

@@ -9,14 +9,14 @@ from budget_engine.documents.blocks import (
     Column,
     Rich,
     Table,
+    literal_text,
     number_column,
     rich,
     table,
     text_column,
-    words,
 )
 from budget_engine.documents.columns import ResultAtPoint
-from budget_engine.documents.dossier import Stated
+from budget_engine.documents.dossier import StatedResult
 from budget_engine.documents.numerals import paddings, positional, unit_text
 from budget_engine.documents.pages.results import (
     CMC_MARK,
@@ -136,14 +136,14 @@ class TableBuilder:
                 units.append("")
                 continue
             quantity = columns.quantity(row.point, column.name)
-            value = columns.shown(row.point, column.name, row.result)
+            value = columns.rounded_value(row.point, column.name, row.result)
             cells.append(positional(value)[0])
             units.append(quantity.unit)
             descriptions.append(quantity.description)
         if column.role:
             head = self.phrases.rich(column.role)
         else:
-            head = words(_wrapped_head(descriptions[0] or column.name))
+            head = literal_text(_wrapped_head(descriptions[0] or column.name))
         return self._column_with_units(head, cells, units)
 
     def _value_columns(self, rows: _Rows, unmarked_points: Collection[str]) -> dict[str, Column]:
@@ -154,7 +154,7 @@ class TableBuilder:
         """
         phrases = self.phrases
 
-        def accreditation_mark(result: Stated) -> str:
+        def accreditation_mark(result: StatedResult) -> str:
             needs_mark = result.case.name in unmarked_points and not result.case.accredited
             return f" {NOT_ACCREDITED_MARK}" if needs_mark else ""
 
@@ -247,7 +247,7 @@ class TableBuilder:
             cells.append(cell + mark)
         return Column(head, cells, paddings(cells))
 
-    def _value_and_uncertainty(self, result: Stated) -> list[str]:
+    def _value_and_uncertainty(self, result: StatedResult) -> list[str]:
         """Write the value and U, with the same exponent if they need one."""
         expanded = result.U
         if result.ends:
@@ -256,14 +256,14 @@ class TableBuilder:
             expanded = significant(float(result.U), self.phrases.style.digits, up=True)
         return positional(result.value, expanded)
 
-    def _interval_text(self, result: Stated) -> str:
+    def _interval_text(self, result: StatedResult) -> str:
         """Write the ends of the coverage interval, if it is uneven."""
         if not result.ends:
             return ""
         low, high = positional(*result.ends)
         return self.phrases.text("range", low=low, high=high)
 
-    def _tolerance_text(self, result: Stated) -> str:
+    def _tolerance_text(self, result: StatedResult) -> str:
         """Write the tolerance as '± 2', '1 to 3', '≥ 1' or '≤ 3', or '' if there is none."""
         low = limit_text(result.low)
         high = limit_text(result.high)
@@ -277,7 +277,7 @@ class TableBuilder:
             return f"≤ {high}"
         return ""
 
-    def _decision_text(self, result: Stated) -> str:
+    def _decision_text(self, result: StatedResult) -> str:
         """Write the conformity decision, and the marks of any notes on it."""
         conformity = result.output.conformity
         if not conformity:
@@ -286,7 +286,7 @@ class TableBuilder:
         return " ".join([self.phrases.text(conformity.decision), *marks])
 
 
-def _cells(rows: _Rows, text_of: Callable[[Stated], str]) -> list[str]:
+def _cells(rows: _Rows, text_of: Callable[[StatedResult], str]) -> list[str]:
     """Write a cell for each row with `text_of`. A row without a result gets an empty cell."""
     return [text_of(row.result) if row else "" for row in rows]
 
@@ -310,16 +310,16 @@ def _point_label(rows_of_point: list[ResultAtPoint]) -> str:
     return name if _any_accredited(rows_of_point) else f"{name} {NOT_ACCREDITED_MARK}"
 
 
-def _cmc_mark(result: Stated) -> str:
+def _cmc_mark(result: StatedResult) -> str:
     return f" {CMC_MARK}" if result.output.raised_to_cmc else ""
 
 
-def _has_failed(result: Stated) -> bool:
+def _has_failed(result: StatedResult) -> bool:
     conformity = result.output.conformity
     return conformity is not None and conformity.decision in ("fail", "conditional fail")
 
 
-def _guard_band_text(result: Stated) -> str:
+def _guard_band_text(result: StatedResult) -> str:
     """Write the guard band, unless it is a fixed multiple of U, which the decision rule states."""
     conformity = result.output.conformity
     if not conformity or not conformity.guard_rule:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from budget_engine.documents import columns
-from budget_engine.documents.blocks import Block, Heading, Paragraph, Rich, rich, words
+from budget_engine.documents.blocks import Block, Heading, Paragraph, Rich, literal_text, rich
 from budget_engine.documents.columns import Convention, ResultAtPoint
-from budget_engine.documents.dossier import Dossier, Stated, by_output
+from budget_engine.documents.dossier import Dossier, StatedResult, by_output
 from budget_engine.documents.pages.certificate.result_tables import (
     NOT_ACCREDITED_MARK,
     NOTE_MARKS,
@@ -66,7 +66,7 @@ def _rows_by_section(dossier: Dossier) -> dict[str, dict[str, list[ResultAtPoint
     return sections
 
 
-def _caption(result: Stated, conventions: dict[str, Convention]) -> Rich:
+def _caption(result: StatedResult, conventions: dict[str, Convention]) -> Rich:
     """Make the caption of an output's table.
 
     The name is left out if this is the only output and its sign convention is given in words,
@@ -74,18 +74,18 @@ def _caption(result: Stated, conventions: dict[str, Convention]) -> Rich:
     """
     description = result.output.description
     if len(conventions) == 1 and conventions[result.name].exact:
-        return words(description)
-    return words(name_with_description(result.name, description))
+        return literal_text(description)
+    return literal_text(name_with_description(result.name, description))
 
 
 def _sign_convention_notes(
-    results: list[Stated], convention: Convention, phrases: Phrases, with_output: bool
+    results: list[StatedResult], convention: Convention, phrases: Phrases, with_output: bool
 ) -> Iterator[Paragraph]:
     """State the sign convention of one output.
 
     If its points have different models, each model gets a note that says where it applies.
     """
-    results_by_model: dict[str, list[Stated]] = {}
+    results_by_model: dict[str, list[StatedResult]] = {}
     for result in results:
         model = "" if convention.exact else result.output.model
         results_by_model.setdefault(model, []).append(result)
@@ -98,10 +98,10 @@ def _sign_convention_notes(
             prefix = f"{_sections_or_points(group, results)}: "
         elif with_output:
             prefix = f"{group[0].name}: "
-        yield Paragraph(words(prefix) + sentence, small=True)
+        yield Paragraph(literal_text(prefix) + sentence, small=True)
 
 
-def _sections_or_points(group: list[Stated], all_results: list[Stated]) -> str:
+def _sections_or_points(group: list[StatedResult], all_results: list[StatedResult]) -> str:
     """Name the sections of a group of results if it fills whole sections, or else its points."""
     sections = dict.fromkeys(result.case.section for result in group)
     results_in_sections = [result for result in all_results if result.case.section in sections]
@@ -110,7 +110,7 @@ def _sections_or_points(group: list[Stated], all_results: list[Stated]) -> str:
     return ", ".join(result.point for result in group)
 
 
-def _detection_notes(results: list[Stated], phrases: Phrases) -> list[Paragraph]:
+def _detection_notes(results: list[StatedResult], phrases: Phrases) -> list[Paragraph]:
     """Say how the detection limits were found, once for each choice of α and β."""
     sentences = []
     for result in results:
@@ -119,7 +119,7 @@ def _detection_notes(results: list[Stated], phrases: Phrases) -> list[Paragraph]
     return [Paragraph(sentence, small=True) for sentence in dict.fromkeys(sentences)]
 
 
-def _notes_on_marks(results: list[Stated], phrases: Phrases) -> Iterator[Paragraph]:
+def _notes_on_marks(results: list[StatedResult], phrases: Phrases) -> Iterator[Paragraph]:
     """Explain each mark that the tables use."""
 
     def note(mark: str, phrase_key: str) -> Paragraph:
