@@ -37,7 +37,7 @@ def test_a_fault_in_the_engine_fails_it(command, monkeypatch, tmp_path):
     first = selftest.examples()[0]
     lost = first.model_copy(update={"budget": "lost.yaml", "source": "A lost example"})
     monkeypatch.setattr(selftest, "examples", lambda: [first, lost])
-    monkeypatch.setattr(factors.Student, "factor", lambda *_: 2.0)
+    monkeypatch.setattr(factors.Student, "coverage_factor", lambda *_: 2.0)
     done = command("selftest", "-o", tmp_path / "s.md")
     assert done.status == 1
     assert "k for 99 %: published 2.92 ± 0.005, computed 2.0000" in done.out
