@@ -1,5 +1,6 @@
 """Short ways to state a budget in a test."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,24 @@ def of_values(model, unit=None, output=None, **values):
 def said(result, but="few-readings"):
     """The short series that keep tests readable would have that one warning nearly everywhere."""
     return " ".join(warning.message for warning in result.warnings if warning.code != but)
+
+
+def warning(result, code):
+    """Return the message of the one warning that has this code."""
+    (message,) = [item.message for item in result.warnings if item.code == code]
+    return message
+
+
+def quotes(message, *figures, rel=0.006):
+    """Return whether a message gives each of these figures, as rounded for a reader."""
+    texts = re.findall(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?", message.replace("−", "-"))
+    numbers = [float(text.replace(",", "")) for text in texts]
+    return all(pytest.approx(figure, rel=rel) in numbers for figure in figures)
+
+
+def problem_of(given):
+    """Return the one problem for which a budget is refused."""
+    with pytest.raises(budget_engine.BudgetError) as caught:
+        budget_engine.evaluate(given)
+    (problem,) = caught.value.problems
+    return problem

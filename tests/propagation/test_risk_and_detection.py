@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from builders import budget, codes, refusal, y_of
+from builders import budget, codes, problem_of, quotes, refusal, warning, y_of
 from pytest import approx
 from readers import certificate, record_of, text_of
 from scipy import integrate, stats
@@ -159,3 +159,29 @@ def test_slips_that_would_decide_in_silence():
     given = counted(1250, 1000, model="(n - b + e) * w")
     given["inputs"]["e"] = {"value": 0, "standard": "2 % of n"}
     assert "not-propagated" in codes(evaluate(given))
+
+
+def test_alpha_and_beta_may_differ():
+    given = counted(125, 100)
+    given["outputs"]["y"]["detection"] |= {"alpha": 0.01, "beta": 0.1}
+    detection = evaluate(given).outputs["y"].detection
+    assert (detection.alpha, detection.beta) == (0.01, 0.1)
+    assert detection.threshold == approx(stats.norm.ppf(0.99) * 2 * math.sqrt(200))
+    u_at_limit = 2 * math.sqrt(200 + detection.limit / 2)
+    assert detection.limit == approx(detection.threshold + stats.norm.ppf(0.9) * u_at_limit)
+
+
+def test_with_no_background_the_limit_is_k_squared_counts():
+    result = evaluate(counted(5, 0, model="n / 4"))
+    detection = result.outputs["y"].detection
+    assert (detection.threshold, detection.limit) == approx((0, K**2 / 4), abs=1e-6)
+    assert "few-counts" in codes(result)
+
+
+def test_a_blank_of_fewer_than_ten_counts_is_pointed_out():
+    assert quotes(warning(evaluate(counted(400, 9)), "few-counts"), 9)
+    assert "few-counts" not in codes(evaluate(counted(400, 11)))
+
+
+def test_a_result_that_is_never_zero_has_no_threshold():
+    assert problem_of(counted(125, 100, model="n + 0.5")).keys == ("outputs", "y", "detection")
