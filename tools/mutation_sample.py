@@ -44,7 +44,9 @@ TARGETS = [
     "service/guard.py",
 ]
 # These run the engine in other processes, where coverage does not see it.
-TESTS_OF_OTHER_PROCESSES = {"service/guard.py": ["tests/service/test_api.py"]}
+TESTS_OF_OTHER_PROCESSES = {
+    "service/guard.py": ["tests/service/test_guard.py", "tests/service/test_api.py"]
+}
 SECONDS_PER_CHANGE = 600
 
 
