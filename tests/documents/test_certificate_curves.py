@@ -71,6 +71,11 @@ def test_the_plot_states_the_budgets_coverage_probability():
     assert columns_of(table)[2][1:] == ["0,118", "0,0632"]
 
 
+def test_the_plot_is_labelled_in_the_certificates_language():
+    _, _, plot = section(page_of(certified(LINE, language="de")), "Kalibrierkurve")
+    assert ">Residuum" in plot.svg
+
+
 @pytest.mark.parametrize(
     ("document", "titles"),
     [

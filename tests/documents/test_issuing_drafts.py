@@ -6,6 +6,7 @@ from invented_runs import validation
 from readers import record_of
 
 from budget_engine.issuing.drafts import checked_dossier
+from budget_engine.model.point_identity import repeats
 
 X = {"value": 10, "standard": 1}
 TOO_NARROW = {"attained": 0.9, "width": "too narrow"}
@@ -88,10 +89,12 @@ def test_only_a_document_with_a_certificate_can_be_a_draft(has_block, part, keys
 
 
 def test_a_repeated_point_is_a_fault_that_reads_as_a_sentence():
-    (fault,) = dossier_of(meter(points=[point("A"), point("A")])).faults
+    dossier = dossier_of(meter(points=[point("A"), point("A")]))
+    (fault,) = dossier.faults
+    (problem,) = repeats(dossier.record.budget.cases)
     assert "'A'" in fault
     assert fault.split()[0].istitle()
-    assert fault.endswith(".")
+    assert fault.lower() == f"{problem.message.lower()}."
 
 
 def test_an_interval_that_is_too_narrow_is_a_fault():

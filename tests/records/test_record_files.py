@@ -83,6 +83,12 @@ def test_a_stored_record_is_readable_text_and_is_loaded_as_it_was(write):
     assert loaded.result == record.result
 
 
+def test_a_file_name_that_is_not_valid_unicode_survives_in_a_record():
+    name = b"r\xe9sultat.csv".decode(errors="surrogateescape")  # Latin-1, as Python reads it
+    data = json.loads(records.stored(record_naming(name)))
+    assert data["budget"]["cases"][0]["inputs"]["x"]["readings"]["source"] == name
+
+
 @pytest.mark.parametrize(
     ("content", "is_record"),
     [(b'{"kind" : "budget-record"}', True), (b'{"title": "budget-record"}', False)],
