@@ -12,6 +12,8 @@ SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 _HIGH_PRECISION = Context(prec=1000)  # enough to write any float to the place of any other
 _LEAST_FRACTION_AFTER_ROUNDING = 0.95  # rounding may lower U by at most 5 %
+# The digits after these are the noise of binary arithmetic, which must not push 0.30 up to 0.31.
+_DIGITS_WITHOUT_NOISE = 12
 
 # Beyond these powers of ten, zeros would crowd out the digits, so an exponent is written.
 _LEAST_PLAIN_EXPONENT = -6
@@ -40,8 +42,7 @@ def significant(x: float, digits: int = 2, up: bool = False) -> Decimal:
     """Round x to `digits` significant digits. A carry adds no digit: 0.0996 gives 0.10."""
     if x == 0:
         return Decimal(0)
-    # Twelve digits drop the noise of binary arithmetic, which must not push 0.30 up to 0.31.
-    without_noise = f"{x:.11e}"
+    without_noise = f"{x:.{max(digits, _DIGITS_WITHOUT_NOISE) - 1}e}"
     context = Context(prec=digits, rounding=ROUND_UP if up else ROUND_HALF_UP)
     rounded = context.create_decimal(without_noise)
     last_place = Decimal(1).scaleb(rounded.adjusted() - digits + 1)

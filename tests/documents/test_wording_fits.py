@@ -8,7 +8,7 @@ from budget_engine.documents.wording import fits
 from budget_engine.model import results
 from budget_engine.propagation.linear.fits import curves_of
 
-MANY_DIGITS = 1.23456789123
+MANY_DIGITS = 1.234567891234567
 
 
 def fit_with(values, u=0.1, r=0.0, **keys):
