@@ -87,6 +87,7 @@ def test_a_conversion_is_listed_under_its_key_after_those_of_the_model(write, li
     of_model = evaluate(write(budget(model=model))).outputs["y"].conversions
     *earlier, last = evaluate(write(budget(line, model=model))).outputs["y"].conversions
     assert earlier == of_model
+    assert "mV" in of_model[0]
     assert_quotes(last, [f"{label}:", "mV", "V", "0.001"])
 
 

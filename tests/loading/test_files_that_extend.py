@@ -90,7 +90,9 @@ def test_a_mistake_two_files_down_is_at_its_own_line(write):
 def test_the_warnings_about_a_procedure_reach_its_job(write):
     write(f"{BASE}points: [{{name: p, inputs: {{x: {{value: 2}}}}}}]", "base.yaml")
     procedure = "extends: base.yaml\ntitle: Größe\ninputs: {x: {value: 3}}".encode("cp1252")
-    result = evaluate(write_job(write, procedure, ""))
+    write(procedure, "procedure.yaml")
+    write("title: later", "later.yaml")
+    result = evaluate(write("extends: [procedure.yaml, later.yaml]"))
     assert_warns(result, "procedure", ["x", "value", "p"])
     assert_warns(result, "encoding", ["UTF-8"])
 

@@ -188,3 +188,17 @@ def test_a_job_cannot_change_the_unit_of_a_fits_numbers(write, old, new, quoted)
 def test_a_job_may_give_a_fit_a_unit_that_changes_no_number(write, old, new, unit):
     result = evaluate_job(write, fit(f"x: [1, 2, 3], {old}"), f"fits: [{{slope: b, {new}}}]")
     assert (result.outputs["y"].value, result.outputs["y"].unit) == (approx((7 - 2) / 2), unit)
+
+
+@pytest.mark.parametrize(
+    "estimate",
+    [
+        "readings: [1 mg, 3 mg]",
+        "limits: [1 mg, 3 mg]",
+        pytest.param(f"samples: [{'1 mg, 3 mg, ' * 100}]", id="samples"),
+    ],
+)
+def test_the_unit_of_the_procedures_estimate_is_that_of_its_other_numbers(write, estimate):
+    procedure = f"{MODEL}inputs: {{x: {{{estimate}, components: [{{name: a, standard: 2}}]}}}}"
+    y = evaluate_job(write, procedure, "inputs: {x: {unit: g, value: 0.002}}").outputs["y"]
+    assert [row.u for row in y.budget if row.component == "a"] == approx([0.002])

@@ -123,3 +123,9 @@ def test_undeclared_rounding_matters_only_to_an_order_statistic(method, asked):
 def test_the_facts_that_a_pack_reads_are_known():
     pack = pack_of(rule(when="n > 3 and not pooled"), rule(when="sd < 1 or true"))
     assert batches.facts_read(pack) == {"n", "pooled", "sd"}
+
+
+def test_a_drifting_series_gets_its_own_decision_although_its_rounding_is_ordinary():
+    readings = [PLAIN, [0, 10, 21, 30, 41, 50]]
+    pack = pack_of(autocorrelation="correct")
+    assert decided_alone(readings, pack, step=1, law="normal", resolution=1) == {0, 1}

@@ -68,7 +68,7 @@ def test_a_rule_gives_its_warning_and_is_named_if_it_cannot_be_used():
         (series_of(WITH_BLUNDER), "mean", "blunders", [" 5 %", "50.123456789", "outliers: remove"]),
         (series_of(WITH_BLUNDER, simultaneous=True), "mean", "blunders", ["every input"]),
         (series_of(ZIGZAG), "mean", "oscillation", [f"{lag_one(ZIGZAG):.2f})"]),
-        (series_of(RAMP), "mean", "autocorrelation", ["readings drift ", "model"]),
+        (series_of(RAMP), "mean", "autocorrelation", ["readings drift ", "too small", "model"]),
         (series_of(WAVE), "mean", "autocorrelation", ["autocorrelated ", f"{lag_one(WAVE):.2f})"]),
         (CORRELATED, "mean", "autocorrelation", ["profile", f" {INFLATION:.2g} times"]),
         (series_of(WITH_BLUNDER, "uniform"), "mean", "law-contradicted", ["uniform", "was kept"]),
